@@ -23,6 +23,15 @@ _SECTIONS = {
         "doctor": "doctor",
     },
     "Packages": dict.fromkeys(("verify", "note", "show", "receipt"), "package"),
+    "Using a package": {
+        # browse
+        #
+        # query
+        #
+        # restore
+        #
+        # siard
+    },
     "Appraisal and checks": {"appraise": "appraise", "check": "check", "diagram": "diagram"},
     "Documentation": {
         **dict.fromkeys(("meaning", "sheet"), "meanings"),

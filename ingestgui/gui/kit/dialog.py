@@ -19,6 +19,7 @@ class Dialog(QDialog):
         self.banner = Banner()
         self.main_button = button(action, self.confirm, "primary")
         self.main_button.setDefault(True)
+        self.cancel_button = button(_("Cancel"), self.reject)
 
     def arrange(
         self,
@@ -28,7 +29,9 @@ class Dialog(QDialog):
         others: Sequence[QWidget] = (),
         titled: bool = True,
     ) -> None:
-        buttons = row(*others, None, button(_("Close") if others else _("Cancel"), self.reject), self.main_button)
+        if others:
+            self.cancel_button.setText(_("Close"))
+        buttons = row(*others, None, self.cancel_button, self.main_button)
         heading = [label(self.windowTitle(), "title")] if titled else []
         self.setLayout(stack(*heading, *items, self.banner, buttons, gap=12, margin=20, grow=grow))
         self.resize(size[0], max(size[1], self.heightForWidth(size[0])))

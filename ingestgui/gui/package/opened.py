@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Signal
 
+from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.settings import Settings
 from ingestgui.model.finding import Finding
-from ingestgui.package.reader import Package
+from ingestgui.package.reader import Package, open_package
 from ingestgui.package.records import Protocol
 
 
@@ -19,6 +20,7 @@ class Opened(QObject):
         self.settings = settings
         self.findings: Sequence[Finding] = package.findings
         self._last_readable = package.protocol
+        self._worker = Worker(self)
 
     @property
     def protocol(self) -> Protocol:
@@ -31,3 +33,8 @@ class Opened(QObject):
         self._last_readable = package.protocol or self._last_readable
         self.findings = self.findings if findings is None else findings
         self.changed.emit()
+
+    def reload(self) -> None:
+        """After work that may have appended an event. If the package cannot be read now, what is shown stays."""
+        path = self.package.folder.path
+        self._worker.run(lambda _cancel: open_package(path), self.update, lambda _error: None)

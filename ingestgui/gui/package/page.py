@@ -20,6 +20,7 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.gui.package.overview_tab import OverviewTab
 from ingestgui.gui.package.protocol_tab import ProtocolTab, finding_text
 from ingestgui.gui.package.tables_tab import TablesTab
+from ingestgui.gui.package.uses import uses_menu
 from ingestgui.gui.settings import Recent, Settings
 from ingestgui.model.errors import IngestError, InputError
 from ingestgui.model.finding import Damage
@@ -65,13 +66,16 @@ class PackagePage(QFrame):
         self.seal_button = button(_("With the seal…"), lambda: SealDialog(self).open())
         self.resume_button = button(_("Resume the export…"), lambda: self.resume.emit(path), "primary")
         self.cancel_button = button(_("Cancel"), self._cancel)
+        self.use_button = button(_("Use"))
+        if protocol:
+            self.use_button.setMenu(uses_menu(self, self.opened))
         self._bar = QProgressBar(textVisible=False, maximum=1000)
         self._bar.setAccessibleName(_("Progress"))
         back = button("", self.closed.emit, "flat", "back")
         back.setAccessibleName(_("Start page"))
         back.setToolTip(_("Start page"))
         names = stack(None, Line(self.title, "title"), Line(str(path), "quiet"), None, gap=0)
-        buttons = (self.resume_button, self.verify_button, self.seal_button, self.cancel_button)
+        buttons = (self.resume_button, self.verify_button, self.seal_button, self.cancel_button, self.use_button)
         top = row(back, names, self.status, *buttons, gap=10)
         top.setStretch(1, 10)
         top.setStretch(2, 11)
@@ -164,6 +168,7 @@ class PackagePage(QFrame):
         for widget in (self.verify_button, self.seal_button):
             widget.setVisible(not busy and not self._incomplete)
         self.resume_button.setVisible(self._incomplete)
+        self.use_button.setVisible(not busy and self.opened.package.protocol is not None)
         for own in (self.cancel_button, self._bar):
             own.setVisible(busy)
         protocol = self.opened.package.protocol

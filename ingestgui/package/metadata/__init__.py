@@ -9,9 +9,9 @@ from ingestgui.model.errors import DamageError, InputError, disk_errors
 from ingestgui.model.job import LANGUAGES
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage, unreported
 from ingestgui.model.text import say
-from ingestgui.package import layout
 from ingestgui.package.metadata import ead, lists, premis
 from ingestgui.package.metadata.output import Output
+from ingestgui.package.outside import check_folder
 from ingestgui.package.reader import open_package
 from ingestgui.package.records import Protocol
 
@@ -73,13 +73,7 @@ def _sound_protocol(package: Path | str) -> Protocol:
 
 
 def _check_target(folder: Path, paths: Collection[Path]) -> None:
-    real = Path(os.path.realpath(folder))
-    for place in (real, *real.parents):
-        # Any package, not only this one: an added file would damage it.
-        if all(os.path.lexists(place / name) for name in (layout.PROTOCOL, layout.manifest("sha256"))):
-            raise InputError(say("{path} lies inside a package. Choose a folder outside it.", path=folder))
-        if os.path.lexists(place) and not place.is_dir():
-            raise InputError(say("{path} is a file. Choose a folder.", path=place))
+    check_folder(folder)
     for path in paths:
         if os.path.lexists(path):
             raise InputError(say("{path} exists, and is never overwritten. Choose another folder.", path=path))

@@ -1,0 +1,1 @@
+"""Uses of a package: browsing, querying, restoring, and cutting it down. None changes its payload."""

@@ -1,0 +1,45 @@
+"""The menu of what can be done with a package besides reading it. Each entry opens a dialog."""
+
+import importlib
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from ingestgui.gui.kit.words import said
+from ingestgui.gui.package.opened import Opened
+
+
+@dataclass(frozen=True)
+class Use:
+    title: str
+    dialog: str
+    """Its module within `ingestgui.gui` and its class, which takes a parent and `Opened`. Imported when chosen."""
+    needs_tables: bool = True
+
+
+GROUPS: tuple[tuple[Use, ...], ...] = (
+    (
+        # restore
+        #
+        # siard
+    ),
+)
+
+
+def uses_menu(parent: QWidget, opened: Opened) -> QMenu:
+    menu = QMenu(parent)
+    for group in GROUPS:
+        for use in group:
+            action = menu.addAction(said(use.title))
+            action.setEnabled(bool(opened.protocol.contents.tables) or not use.needs_tables)
+            action.triggered.connect(partial(_open, use, parent, opened))
+        menu.addSeparator()
+    return menu
+
+
+def _open(use: Use, parent: QWidget, opened: Opened) -> None:
+    module, _, name = use.dialog.rpartition(".")
+    dialog = getattr(importlib.import_module(f"ingestgui.gui.{module}"), name)(parent, opened)
+    dialog.finished.connect(opened.reload)
+    dialog.open()

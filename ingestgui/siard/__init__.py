@@ -1,0 +1,1 @@
+"""Writes a package as a SIARD 2.2 file. Reading SIARD is the job of `sources.siard`."""
