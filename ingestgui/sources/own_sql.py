@@ -25,32 +25,32 @@ BLOCK_COMMENT = r"/\*(?!M?!)(?:(?!/\*|\*/).)*\*/"
 STANDARD = Lexicon(rf"--[^\r\n]*|{BLOCK_COMMENT}", r"'[^']*'|\"[^\"]*\"")
 
 
-def _tokens(sql: str, lexicon: Lexicon) -> Iterator[re.Match[str]]:
+def tokens(sql: str, lexicon: Lexicon) -> Iterator[re.Match[str]]:
     pattern = rf"(?P<skip>\s+|{lexicon.comment})|(?P<quoted>{lexicon.quoted})|(?P<word>{lexicon.name})|/\*|."
     return (token for token in re.finditer(pattern, sql, re.DOTALL | re.ASCII) if token["skip"] is None)
 
 
 def checked(sql: str, lexicon: Lexicon) -> str:
     """The text without a closing semicolon. Raises InputError unless it is one balanced piece of SQL."""
-    tokens = list(_tokens(sql, lexicon))
-    while tokens and tokens[-1][0] == ";":
-        sql = sql[: tokens.pop().start()]
+    found = list(tokens(sql, lexicon))
+    while found and found[-1][0] == ";":
+        sql = sql[: found.pop().start()]
     depth = 0
-    for token in tokens:
+    for token in found:
         if token[0] == ";":
             raise InputError(say("Only one SELECT statement or one condition is allowed; remove the semicolon."))
         depth += {"(": 1, ")": -1}.get(token[0], 0)
         if depth < 0 or token[0] in ("'", '"', "`", "/*"):
             depth = -1
             break
-    if depth or "\0" in sql or not tokens:
+    if depth or "\0" in sql or not found:
         raise InputError(say("The SQL is empty, or a bracket, quote or comment in it is not closed properly."))
     return sql.strip()
 
 
 def checked_query(sql: str, lexicon: Lexicon) -> str:
     text = checked(sql, lexicon)
-    if next(_tokens(text, lexicon))[0].upper() not in ("SELECT", "WITH", "VALUES", "TABLE", "("):
+    if next(tokens(text, lexicon))[0].upper() not in ("SELECT", "WITH", "VALUES", "TABLE", "("):
         raise InputError(say("A named query must be a SELECT. The source is only ever read."))
     return text
 
@@ -58,7 +58,7 @@ def checked_query(sql: str, lexicon: Lexicon) -> str:
 def outer_words(sql: str, lexicon: Lexicon) -> set[str]:
     """The words that stand outside all brackets, in capitals."""
     depth, words = 0, set()
-    for token in _tokens(sql, lexicon):
+    for token in tokens(sql, lexicon):
         depth += {"(": 1, ")": -1}.get(token[0], 0)
         if token["word"] and not depth:
             words.add(token[0].upper())

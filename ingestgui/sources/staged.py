@@ -1,107 +1,34 @@
-"""The base of sources that have rows but no SQL engine. A temporary SQLite database filters and sorts for them.
-
-Values are staged as their archival text, so that none changes; collations make them compare by what they mean.
-Only booleans become 1 and 0 on the way, since SQL would take the word `true` for false.
-The database has no name: SQLite keeps it in memory while it is small, and in a file that it removes by itself.
-"""
+"""The base of sources that have rows but no SQL engine. A temporary SQLite database filters and sorts for them."""
 
 import sqlite3
 from abc import abstractmethod
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
-from decimal import Decimal, InvalidOperation
 from itertools import islice
 from typing import Any
 
 from ingestgui.model.address import Address
-from ingestgui.model.catalog import NUMBERS, Catalog, Column, Kind, Table, TableName, TableType
+from ingestgui.model.catalog import Catalog, Column, Kind, Table, TableType
 from ingestgui.model.errors import Cause, DiskError, IngestError, SourceError, disk_errors
-from ingestgui.model.filter import Operand, Operator
 from ingestgui.model.finding import Notice
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import listed, say
-from ingestgui.model.values import NewSpool, Piece, Rows, Start, Statement
+from ingestgui.model.values import NewSpool, Piece, Start, Statement
 from ingestgui.sources import failures
 from ingestgui.sources.base import Reading
 from ingestgui.sources.cells import PIECE, NotText, as_binary, kept_as_binary
 from ingestgui.sources.database import Database
-from ingestgui.sources.dialect import SLOT, shown
+from ingestgui.sources.dialect import shown
 from ingestgui.sources.own_sql import mentions
 from ingestgui.sources.sqlite.catalog import query_columns
-from ingestgui.sources.sqlite.dialect import SqliteDialect, add_functions
 from ingestgui.sources.sqlite.rows import TableReader
+from ingestgui.sources.staged_dialect import StagedDialect, examined, may_use
+from ingestgui.sources.staged_names import Names
+from ingestgui.sources.staged_store import Record, Store, as_archived
+from ingestgui.sources.staged_tickets import Tickets
 
-Record = Sequence[str | bytes | None]
-
-
-_DIGITS: dict[str | bytes | None, str] = {"true": "1", "false": "0"}
-_WORDS: dict[str | bytes | None, str] = {"1": "true", "0": "false"}
-_TYPES = dict.fromkeys(NUMBERS, "TEXT COLLATE number") | {
-    Kind.BINARY: "BLOB",
-    Kind.BOOLEAN: "TEXT COLLATE truth",
-    Kind.TIMESTAMP: "TEXT COLLATE moment",
-}
-
-
-class StagedDialect(SqliteDialect):
-    def compared(self, column: Column) -> str:
-        # Inside a function the column would lose its collation.
-        return self.quote(column.name)
-
-    def bind(self, column: Column, value: Operand) -> Statement:
-        if isinstance(value, bool):
-            return Statement(SLOT, (str(value).lower(),))
-        return Statement(SLOT, (str(value),)) if isinstance(value, int | Decimal) else super().bind(column, value)
-
-    def search(self, column: Column, operator: Operator, text: str) -> Statement:
-        found, name = super().search(column, operator, text), self.quote(column.name)
-        if column.kind is not Kind.BOOLEAN:
-            return found
-        words = f"CASE {name} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END"
-        return Statement(found.sql.replace(f"CAST({name}", f"CAST({words}", 1), found.parameters)
-
-    def key_order(self, table: Table) -> str:
-        """Whole numbers are first sorted by SQLite itself, which is many times faster than the collation."""
-        whole = {column.name for column in table.columns if column.kind is Kind.INTEGER}
-        names = ((self.quote(key), key in whole) for key in table.primary_key)
-        return ", ".join(f"CAST({name} AS INTEGER), {name}" if cast else name for name, cast in names)
-
-
-def _number(text: str) -> tuple[bool, Decimal | str]:
-    with suppress(InvalidOperation):
-        if not (number := Decimal(text)).is_nan():
-            return False, number
-    return True, text
-
-
-def _truth(text: str) -> bool:
-    return text.lower() not in ("0", "false")
-
-
-def _moment(text: str) -> str:
-    """A day is its midnight, and zeros at the end of a fraction do not count."""
-    whole, _, fraction = text.replace("T", " ").partition(".")
-    return f"{whole}{'0000-00-00 00:00:00'[len(whole) :]}.{fraction.rstrip('0')}"
-
-
-def _collation(key: Callable[[str], Any]) -> Callable[[str, str], int]:
-    def compare(left: str, right: str) -> int:
-        first, second = key(left), key(right)
-        return int(first > second) - int(first < second)
-
-    return compare
-
-
-def examined(reading: Reading, column: str) -> bool:
-    """Whether the reading's filter may look at the values of this column."""
-    return any(condition.column == column for condition in reading.conditions) or _may_use(reading.where, column)
-
-
-def _may_use(sql: str, column: str) -> bool:
-    """Errs towards yes. A name with a quotation mark is spelt differently in SQL, so it cannot be looked for."""
-    unnamed = "*" in sql.replace("(*)", "") or mentions(sql, "natural") or not set(column).isdisjoint("\"'`")
-    return bool(sql) and (unnamed or mentions(sql, column))
+__all__ = ["Record", "Staged", "StagedDialect"]
 
 
 class Staged(Database):
@@ -112,15 +39,12 @@ class Staged(Database):
     def __init__(self, address: Address, cancel: CancelToken) -> None:
         super().__init__(address, cancel)
         self._catalog: Catalog | None = None
-        self._stage = sqlite3.connect("", isolation_level=None, check_same_thread=False)
-        self._stage.execute("PRAGMA journal_mode = OFF")
-        for name, key in (("number", _number), ("truth", _truth), ("moment", _moment)):
-            self._stage.create_collation(name, _collation(key))
-        add_functions(self._stage, "utf-8")
+        self._stage = Store()
+        self.tickets = Tickets(self.redeem, cancel)
 
     @abstractmethod
     def read_catalog(self) -> Catalog:
-        """Its tables have no schema, and names that differ in more than the case of ASCII letters."""
+        """Its tables may have schemas, and names that differ only in case."""
 
     @abstractmethod
     def records(self, table: Table, columns: Sequence[Column]) -> Generator[Record]:
@@ -128,13 +52,21 @@ class Staged(Database):
 
         Raises SourceError, naming column and row, for a value that cannot be read exactly.
         May raise NotText, and is then asked again with those columns as binary ones.
+        Where `tickets.allowed`, a large value may be given as `tickets.issue(column, reference)`.
         """
+
+    def redeem(self, table: Table, column: Column, reference: bytes) -> Iterable[bytes]:
+        """The value for which `records` issued a ticket, piece by piece; text in UTF-8."""
+        raise NotImplementedError
 
     def catalog(self) -> Catalog:
         if self._catalog is None:
             with self.guarded():
                 self._catalog = self.read_catalog()
         return self._catalog
+
+    def _names(self) -> Names:
+        return self.catalog().derived(Names)
 
     @contextmanager
     def guarded(self, reading: Reading | None = None) -> Iterator[None]:
@@ -159,7 +91,7 @@ class Staged(Database):
 
     def query_columns(self, statement: Statement) -> Sequence[Column]:
         with self._tables(self._mentioned(statement.sql), filled=False):
-            return query_columns(self._stage, statement)
+            return [replace(own, name=self._names().true(own.name)) for own in query_columns(self._stage, statement)]
 
     def concerns(self, reading: Reading) -> list[Notice]:
         if reading.where:
@@ -175,7 +107,8 @@ class Staged(Database):
             slim = replace(reading, table=replace(reading.table, primary_key=()), columns=reading.columns[:1])
             while True:
                 try:
-                    return sum(1 for _ in self._matching(slim))
+                    with self.tickets.during(slim):
+                        return sum(1 for _ in self._matching(slim))
                 except NotText as invalid:
                     slim = _with_binary(slim, invalid)
 
@@ -189,9 +122,9 @@ class Staged(Database):
             while True:
                 yield Start(actual.columns, self.statement(reading))
                 try:
-                    with closing(self._matching(actual)) as rows:
+                    with self.tickets.during(actual), closing(self._matching(actual)) as rows:
                         for batch in self._batches(islice(rows, limit)):
-                            yield Rows(list(zip(*batch, strict=True)))
+                            yield from self.tickets.rows(batch, actual, spools)
                     break
                 except NotText as invalid:
                     actual = _with_binary(actual, invalid)
@@ -207,14 +140,14 @@ class Staged(Database):
         if reading.where or table.primary_key:
             sql = f"{select.sql}\nORDER BY {self.dialect.key_order(table) or '_rowid_'}"
             with self._tables(needed, filled=True), closing(self._stage.execute(sql, select.parameters)) as rows:
-                yield from _with_booleans(rows, reading.columns, _WORDS)
+                yield from as_archived(rows, reading.columns)
             return
         # Conditions alone can be tried batch by batch, so a preview need not wait for the whole table.
         with self._tables(needed, filled=False), closing(self.records(table, needed[0].columns)) as records:
             for batch in self._batches(records):
-                self._insert(needed[0], batch)
+                self._stage.insert(needed[0], batch)
                 found = self._stage.execute(select.sql, select.parameters).fetchall()
-                yield from _with_booleans(found, reading.columns, _WORDS)
+                yield from as_archived(found, reading.columns)
                 self._stage.execute(f"DELETE FROM {self.dialect.table(table)}")
 
     def _batches(self, records: Iterable[Record]) -> Iterator[list[Record]]:
@@ -232,7 +165,8 @@ class Staged(Database):
 
     def _mentioned(self, sql: str) -> list[Table]:
         usable = (table for table in self.catalog().tables if table.columns and not table.problem)
-        return [_used_by(sql, _readable(table)) for table in usable if mentions(sql, table.name)]
+        meant = (table for table in usable if mentions(sql, table.name) and self._names().can_mean(sql, table.id))
+        return [_used_by(sql, _readable(table)) for table in meant]
 
     def _needed(self, reading: Reading) -> list[Table]:
         """The reading's own table first. A column that is not needed is not read, so it cannot make the table fail."""
@@ -246,36 +180,21 @@ class Staged(Database):
 
     @contextmanager
     def _tables(self, tables: Sequence[Table], *, filled: bool) -> Iterator[None]:
-        made: list[TableName] = []
+        self._stage.names = self._names()
+        made: list[Table] = []
         try:
             for table in tables:
-                self._create(table)
-                made.append(table.id)
+                self._stage.create(table)
+                made.append(table)
                 if filled:
                     whole = self.catalog().by_id[table.id]
                     with closing(self.records(whole, table.columns)) as records:
                         for batch in self._batches(records):
-                            self._insert(table, batch)
+                            self._stage.insert(table, batch)
             yield
         finally:
-            for name in made:
-                with suppress(sqlite3.Error):
-                    self._stage.execute(f"DROP TABLE {self.dialect.quote(name.name)}")
-
-    def _create(self, table: Table) -> None:
-        if len(table.columns) > self._stage.getlimit(sqlite3.SQLITE_LIMIT_COLUMN):
-            raise SourceError(Cause.QUERY, say("A table with so many columns can be exported, but not filtered."))
-        columns = (f"{self.dialect.quote(column.name)} {_TYPES.get(column.kind, 'TEXT')}" for column in table.columns)
-        self._stage.execute(f"CREATE TABLE {self.dialect.table(table)} ({', '.join(columns)})")
-
-    def _insert(self, table: Table, batch: Sequence[Record]) -> None:
-        sql = f"INSERT INTO {self.dialect.table(table)} VALUES ({', '.join('?' * len(table.columns))})"
-        self._stage.execute("BEGIN")
-        try:
-            self._stage.executemany(sql, _with_booleans(batch, table.columns, _DIGITS))
-        finally:
-            # Without a journal there is no rollback. After a failure the table is dropped anyway.
-            self._stage.commit()
+            for table in made:
+                self._stage.drop(table)
 
     def interrupt(self) -> None:
         with suppress(sqlite3.Error):
@@ -290,20 +209,7 @@ def _readable(table: Table) -> Table:
 
 
 def _used_by(sql: str, table: Table) -> Table:
-    return replace(table, columns=tuple(c for c in table.columns if _may_use(sql, c.name)) or table.columns[:1])
-
-
-def _with_booleans(
-    records: Iterable[Record], columns: Sequence[Column], forms: Mapping[str | bytes | None, str]
-) -> Iterator[Record]:
-    places = [place for place, column in enumerate(columns) if column.kind is Kind.BOOLEAN]
-    if not places:
-        yield from records
-        return
-    for record in map(list, records):
-        for place in places:
-            record[place] = forms.get(record[place], record[place])
-        yield record
+    return replace(table, columns=tuple(c for c in table.columns if may_use(sql, c.name)) or table.columns[:1])
 
 
 def _with_binary(reading: Reading, invalid: NotText) -> Reading:

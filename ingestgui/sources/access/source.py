@@ -1,8 +1,6 @@
 """An Access file as a source."""
 
-import os
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,15 +10,15 @@ from ingestgui.model.errors import Cause, InputError, SourceError, disk_errors
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import say
-from ingestgui.model.values import Cell, NewSpool, Piece, Rows
+from ingestgui.model.values import NewSpool, Piece
 from ingestgui.sources.access.catalog import Contents
 from ingestgui.sources.access.layout import Field, Type
 from ingestgui.sources.access.pages import MALFORMED, Pages, damaged_file, long_length
 from ingestgui.sources.access.rows import Row, stored_rows
 from ingestgui.sources.access.values import Value, decoder, pieces
 from ingestgui.sources.base import Reading
-from ingestgui.sources.cells import NotText, Spooling
-from ingestgui.sources.staged import Record, Staged, examined
+from ingestgui.sources.cells import NotText
+from ingestgui.sources.staged import Record, Staged
 
 _LATER_ABOVE = 1 << 14
 """Stored bytes. Low, because an attachment can unpack to a thousand times its size."""
@@ -35,9 +33,6 @@ class Access(Staged):
             self._pages = Pages(path, cancel)
         super().__init__(replace(address, path=str(path)), cancel)
         self._miscounts: dict[str, Notice] = {}
-        # Large binary values are filtered and sorted as tickets, and fetched only when their row is written.
-        self._ticket = os.urandom(16)
-        self._by_ticket: set[tuple[str, str]] = set()
         try:
             with self.guarded():
                 self._contents = self._read_contents()
@@ -89,7 +84,7 @@ class Access(Staged):
             (
                 fields[column.name],
                 decoder(pages, fields[column.name], as_bytes=column.kind is Kind.BINARY),
-                (table.name, column.name) in self._by_ticket,
+                column if self.tickets.allowed(table, column) and _is_stored_file(fields[column.name]) else None,
             )
             for column in columns
         ]
@@ -104,7 +99,7 @@ class Access(Staged):
                         if (raw := row.value(field)) is None:
                             record.append(None)
                         elif by_ticket and raw and long_length(raw) > _LATER_ABOVE:
-                            record.append(self._ticket + count.to_bytes(4) + raw)
+                            record.append(self.tickets.issue(by_ticket, count.to_bytes(4) + raw))
                         else:
                             record.append(decode(raw))
                     except UnicodeDecodeError:
@@ -150,45 +145,25 @@ class Access(Staged):
 
     def stream(self, reading: Reading, spools: NewSpool, limit: int | None = None) -> Generator[Piece]:
         self._miscounts.clear()
-        with self.guarded(), self._tickets(reading) as later, closing(super().stream(reading, spools, limit)) as stream:
-            for piece in stream:
-                if not (later and isinstance(piece, Rows)):
-                    yield piece
-                    continue
-                yield Rows(
-                    [
-                        [self._fetched(cell, own, later[own.name], spools) for cell in cells]
-                        if own.name in later
-                        else cells
-                        for own, cells in zip(reading.columns, piece.columns, strict=True)
-                    ]
-                )
+        with self.guarded():
+            yield from super().stream(reading, spools, limit)
             self._pages.check_unchanged()
         yield from self._miscounts.values()
 
-    @contextmanager
-    def _tickets(self, reading: Reading) -> Iterator[dict[str, Field]]:
-        """The binary fields that no filter looks into."""
-        layout = self._contents.layouts.get(reading.table.name) if reading.table.stores_rows else None
-        fields = (field for field in (layout.fields if layout else ()) if field.type == Type.OLE)
-        later = {field.name: field for field in fields if not (field.calculated or examined(reading, field.name))}
-        self._by_ticket = {(reading.table.name, name) for name in later}
+    def redeem(self, table: Table, column: Column, reference: bytes) -> Iterator[bytes]:
+        field = next(field for field in self._contents.layouts[table.name].fields if field.name == column.name)
         try:
-            yield later
-        finally:
-            self._by_ticket = set()
-
-    def _fetched(self, cell: Cell, column: Column, field: Field, spools: NewSpool) -> Cell:
-        if not (isinstance(cell, bytes) and cell.startswith(self._ticket)):
-            return cell
-        try:
-            return Spooling(column, spools, binary=True).finish(pieces(self._pages, field, cell[20:]))
+            yield from pieces(self._pages, field, reference[4:])
         except MALFORMED as error:
-            raise self._unreadable(field, int.from_bytes(cell[16:20])) from error
+            raise self._unreadable(field, int.from_bytes(reference[:4])) from error
 
     def close(self) -> None:
         self._pages.close()
         super().close()
+
+
+def _is_stored_file(field: Field) -> bool:
+    return field.type == Type.OLE and not field.calculated
 
 
 def connect(address: Address, password: str | None, cancel: CancelToken) -> Access:
