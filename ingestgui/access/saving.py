@@ -1,5 +1,6 @@
 """Saves a result as a new file, in the format that its name ends with."""
 
+import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -26,7 +27,7 @@ def check_target(target: Path) -> None:
 def save_result(result: Result, target: Path, progress: OnProgress, cancel: CancelToken) -> int:
     """Returns the number of rows. The file is whole or absent, and never inside a package."""
     check_target(target)
-    rows = 0
+    rows, started = 0, time.monotonic()
 
     def counted() -> Generator[Sequence[Row]]:
         nonlocal rows
@@ -36,7 +37,15 @@ def save_result(result: Result, target: Path, progress: OnProgress, cancel: Canc
                 cancel.check()
                 yield batch
                 rows += len(batch)
-                progress(Progress(Stage.COPYING, rows=rows, fraction=rows / result.rows if result.rows else None))
+                progress(
+                    Progress(
+                        Stage.READING,
+                        target.name,
+                        rows,
+                        rows / (time.monotonic() - started + 1e-9),
+                        rows / result.rows if result.rows else None,
+                    )
+                )
 
     with new_file(target) as part, part.open("wb") as file:
         write_csv(replace(result, batches=counted), file.write)

@@ -1,0 +1,1 @@
+"""Browsing, searching and querying a package."""
