@@ -38,13 +38,14 @@ def stored(text: str) -> str:
     if text in _translations("de") and "{" not in text:
         return say(text)
     for beginning, pattern, template in _patterns():
-        if text.startswith(beginning) and (found := pattern.fullmatch(text)):
+        if text.startswith(beginning) and (found := re.fullmatch(pattern, text, re.DOTALL)):
             return say(template, **found.groupdict())
     return text
 
 
 @cache
-def _patterns() -> list[tuple[str, re.Pattern[str], str]]:
+def _patterns() -> list[tuple[str, str, str]]:
+    """Not compiled: that is slow, and few are ever tried."""
     patterns = []
     for template in sorted(_translations("de"), key=len, reverse=True):
         parts = list(string.Formatter().parse(template))
@@ -56,7 +57,7 @@ def _patterns() -> list[tuple[str, re.Pattern[str], str]]:
             following = [part[0] for part in parts[1:]] + [""]
             for number, (name, words) in enumerate(zip(names, following, strict=False), 1):
                 pattern += f"(?>(?P<{name}>.*?){re.escape(words)}{'$' if number == len(names) else ''})"
-            patterns.append((parts[0][0], re.compile(pattern, re.DOTALL), template))
+            patterns.append((parts[0][0], pattern, template))
     return patterns
 
 
