@@ -4,10 +4,10 @@ from abc import abstractmethod
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 
-from ingestgui.model.catalog import TEMPORAL, Consistency, Isolation, Kind, Table
+from ingestgui.model.catalog import Consistency, Isolation, Kind, Table
 from ingestgui.model.errors import Cause, SourceError
 from ingestgui.model.text import listed, say
-from ingestgui.model.values import Lines, NewSpool, Piece
+from ingestgui.model.values import NewSpool, Piece
 from ingestgui.sources.base import Reading
 from ingestgui.sources.cells import NotText, as_binary, kept_as_binary
 from ingestgui.sources.database import Database
@@ -22,7 +22,10 @@ class Server(Database):
     """The isolation level that is asked for."""
 
     def lines(self, reading: Reading) -> Iterator[Piece]:
-        """The fast path, where there is one: the server builds the CSV lines. Raises NeedsCare."""
+        """The fast path, where there is one: the server builds the CSV lines. Raises NeedsCare.
+
+        It marks as `standard` the lines that cannot hold a date or time without a standard form.
+        """
         raise NeedsCare
 
     @abstractmethod
@@ -33,7 +36,7 @@ class Server(Database):
         if limit is None:
             try:
                 with self.guarded(reading):
-                    yield from self._marked(self.lines(reading), reading)
+                    yield from self.lines(reading)
                 return
             except NeedsCare:
                 pass
@@ -50,18 +53,6 @@ class Server(Database):
                     raise SourceError(Cause.VALUE, say("Some text is not valid in its character set.")) from None
                 invalid |= fresh
         yield from (kept_as_binary(column) for column in reading.columns if column.name in invalid)
-
-    def _marked(self, pieces: Iterator[Piece], reading: Reading) -> Iterator[Piece]:
-        kinds = {column.kind for column in reading.columns} & TEMPORAL
-        for piece in pieces:
-            if isinstance(piece, Lines) and kinds and not self.may_be_odd(piece.data, kinds):
-                yield replace(piece, standard=True)
-            else:
-                yield piece
-
-    def may_be_odd(self, lines: bytes, kinds: set[Kind]) -> bool:
-        """False only if the lines cannot hold a date or time of these kinds that has no standard form."""
-        return True
 
     def isolation(self, tables: Sequence[Table]) -> Isolation:
         outside = [table.name for table in tables if not table.in_snapshot]

@@ -2,14 +2,15 @@
 
 import selectors
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
+from itertools import repeat
 from typing import Any
 from weakref import WeakSet
 
 import psycopg
 from psycopg import pq
 
-from ingestgui.model.catalog import Column, Kind
+from ingestgui.model.catalog import TEMPORAL, Column, Kind
 from ingestgui.model.errors import Cause, SourceError
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import say
@@ -21,9 +22,11 @@ _BLOCK_ROWS = 8192
 _enlarged: WeakSet[psycopg.Connection[Any]] = WeakSet()
 
 
-def copied_lines(connection: psycopg.Connection[Any], sql: str, cancel: CancelToken) -> Iterator[Lines]:
+def copied_lines(
+    connection: psycopg.Connection[Any], sql: str, columns: Sequence[Column], cancel: CancelToken
+) -> Iterator[Lines]:
     """Blocks of CSV lines. psycopg's own COPY iterator spends several times as long on each row as libpq does."""
-    link = connection.pgconn
+    link, odd = connection.pgconn, _odd_values({column.kind for column in columns})
     with selectors.DefaultSelector() as selector:
         selector.register(link.socket, selectors.EVENT_READ)
 
@@ -52,17 +55,13 @@ def copied_lines(connection: psycopg.Connection[Any], sql: str, cancel: CancelTo
         first = result()
         if first is None or first.status != pq.ExecStatus.COPY_OUT:
             outcome(first)
-        take, block, count, total = link.get_copy_data, bytearray(), 0, 0
+        block, count, total = bytearray(), 0, 0
         while True:
-            size, line = take(1)
-            if size > 0:
-                block += line
-                count += 1
-                if count < _BLOCK_ROWS:
-                    continue
+            taken, size = _take(link, block, _BLOCK_ROWS - count)
+            count += taken
             if size or len(block) >= _BLOCK:
                 if count:
-                    yield Lines(bytes(block), count)
+                    yield Lines(bytes(block), count, standard=not any(value in block for value in odd))
                 block, count, total = bytearray(), 0, total + count
             if size < 0:
                 break
@@ -75,6 +74,20 @@ def copied_lines(connection: psycopg.Connection[Any], sql: str, cancel: CancelTo
                 _enlarge_buffer(connection)
         if outcome(result()) != total:
             raise _out_of_step()
+
+
+def _odd_values(kinds: Set[Kind]) -> list[bytes]:
+    """The dates and times without a standard form that the fast path lets through."""
+    return [b"infinity"] * bool(kinds & TEMPORAL) + [b"24:00:00"] * (Kind.TIME in kinds)
+
+
+def _take(link: pq.abc.PGconn, block: bytearray, most: int) -> tuple[int, int]:
+    """Adds lines that have arrived. Gives their number, and libpq's last answer: 0 for "wait", -1 for the end."""
+    for taken, (size, line) in enumerate(map(link.get_copy_data, repeat(1, most))):
+        if size <= 0:
+            return taken, size
+        block += line
+    return most, size
 
 
 def _enlarge_buffer(connection: psycopg.Connection[Any]) -> None:

@@ -185,14 +185,11 @@ class Postgresql(Server):
         self._connection.execute("RELEASE attempt")
         return True
 
-    def may_be_odd(self, lines: bytes, kinds: set[Kind]) -> bool:
-        return b"infinity" in lines or (Kind.TIME in kinds and b"24:00:00" in lines)
-
     def lines(self, reading: Reading) -> Iterator[Piece]:
         statement = self.dialect.copy_lines(reading)
         yield Start(reading.columns, shown(statement))
         try:
-            yield from copied_lines(self._connection, self._bound(statement), self.cancel)
+            yield from copied_lines(self._connection, self._bound(statement), reading.columns, self.cancel)
         except (errors.InvalidTextRepresentation, errors.ProgramLimitExceeded, *_INVALID_TEXT):
             raise NeedsCare from None
 
