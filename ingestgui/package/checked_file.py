@@ -46,7 +46,7 @@ class CheckedFile:
         self._file.write(data)
         self._file.flush()
         self.hasher.update(data)
-        self._read_back.catch_up()
+        self._read_back.catch_up(data)
         if self.hasher.size - self._synced_size >= _UNSYNCED and (self._sync is None or self._sync.done()):
             self._await_sync()
             self._synced_size, self._sync = self.hasher.size, self._syncer.submit(os.fsync, self._file.fileno())
@@ -62,7 +62,7 @@ class CheckedFile:
         self._store(self._held)
         self._await_sync()
         self._file.close()
-        self._read_back.finish(rows, self.hasher.checksums["sha256"])
+        self._read_back.finish(rows)
         self.close()
 
     def close(self) -> None:

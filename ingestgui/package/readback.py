@@ -8,9 +8,8 @@ from pathlib import Path
 from ingestgui.model.errors import DamageError, DiskError
 from ingestgui.model.text import say, sentences
 from ingestgui.package import csv_reader
-from ingestgui.package.fixity import Hasher
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 18
 
 
 class ReadBack:
@@ -19,14 +18,18 @@ class ReadBack:
     def __init__(self, path: Path, names: Sequence[str]) -> None:
         self._file = path.open("rb", buffering=0)
         self._names = list(names)
-        self._hasher, self._decoder = Hasher(["sha256"]), codecs.getincrementaldecoder("utf-8")()
+        self._unread, self._differs = b"", False
+        self._decoder = codecs.getincrementaldecoder("utf-8")()
         self._structure = csv_reader.Structure(len(names))
 
-    def catch_up(self) -> None:
-        """Check what has been written since the last call."""
+    def catch_up(self, written: bytes) -> None:
+        """Check what has been written since the last call. Comparing is stricter than hashing again, and faster."""
+        written, position = self._unread + written, 0
         while chunk := self._file.read(_CHUNK):
-            self._hasher.update(chunk)
+            self._differs |= not written.startswith(chunk, position)
+            position += len(chunk)
             self._check(chunk)
+        self._unread = written[position:]
 
     def _check(self, chunk: bytes) -> None:
         try:
@@ -37,8 +40,8 @@ class ReadBack:
         except DamageError as error:
             raise mismatch(error.message) from None
 
-    def finish(self, rows: int, sha256: str) -> None:
-        self.catch_up()
+    def finish(self, rows: int) -> None:
+        self.catch_up(b"")
         self._check(b"")
         self._file.seek(0)
         try:
@@ -49,7 +52,7 @@ class ReadBack:
             raise mismatch(say("Its header does not name the columns."))
         if (found := self._structure.records - 1) != rows:
             raise mismatch(say("It has {found} rows instead of {expected}.", found=found, expected=rows))
-        if self._hasher.checksums["sha256"] != sha256:
+        if self._differs or self._unread:
             raise mismatch(say("Its checksum differs from that of the data written."))
 
     def close(self) -> None:

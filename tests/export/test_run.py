@@ -167,17 +167,18 @@ def test_after_a_lost_connection_no_table_is_read_from_another_state(on_server, 
         (b"y", b"\xff", "not valid UTF-8"),
         (b"y", b"z", "checksum differs"),
         (b"id,v", b"id,w", "header"),
+        (b"2,y", b"2,", "checksum differs"),
     ],
 )
 def test_a_file_that_reads_back_wrong_fails_its_table(sqlite, tmp_path, monkeypatch, old, new, message):
     sqlite.run("CREATE TABLE t (id INTEGER, v TEXT)", "INSERT INTO t VALUES (1, 'x'), (2, 'y')")
     catch_up = ReadBack.catch_up
 
-    def faulty_disk(reader):
+    def faulty_disk(reader, written):
         path = Path(reader._file.name)
         if not reader._file.tell():
             path.write_bytes(path.read_bytes().replace(old, new))
-        catch_up(reader)
+        catch_up(reader, written)
 
     monkeypatch.setattr(ReadBack, "catch_up", faulty_disk)
     with pytest.raises(ExportIncomplete, match=message):
