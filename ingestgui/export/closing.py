@@ -5,6 +5,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from importlib.metadata import version
 
 from ingestgui.documentation.job_outline import JobOutline
@@ -49,6 +50,18 @@ def describe_tables(finished: Sequence[Finished], writer: PackageWriter) -> None
             writer.add(layout.description_path(stem, part), data, formats.CSV, record.title)
 
 
+def prepare_sealing(plan: Plan) -> None:
+    """Load what sealing needs, while the export waits for the source and the disk."""
+    pages.prepare_all(plan.job.language)
+    formats.signature_version()
+    _libraries()
+
+
+@cache
+def _libraries() -> tuple[Software, ...]:
+    return tuple(Software(name, version(name)) for name in ("SQLAlchemy", "opf-fido"))
+
+
 def seal_package(
     plan: Plan,
     finished: Sequence[Finished],
@@ -85,7 +98,7 @@ def seal_package(
             Software("ingestgui", __version__),
             Software("Python", platform.python_version()),
             Software(platform.system(), platform.release()),
-            *(Software(name, version(name)) for name in ("SQLAlchemy", "opf-fido")),
+            *_libraries(),
         ),
         signatures=formats.signature_version(),
         source=plan.catalog.info,

@@ -1,6 +1,7 @@
 """Runs a job."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from ingestgui.export.checking import check_tables
-from ingestgui.export.closing import describe_tables, job_so_far, seal_package
+from ingestgui.export.closing import describe_tables, job_so_far, prepare_sealing, seal_package
 from ingestgui.export.kept import Kept, file_fingerprint, table_done
 from ingestgui.export.lanes import in_lanes
 from ingestgui.export.locate import locate
@@ -16,7 +17,6 @@ from ingestgui.export.meanings import package_meanings
 from ingestgui.export.meter import Meter
 from ingestgui.export.outcome import Exported, ExportIncomplete, Failure, Resumption
 from ingestgui.export.plan import Plan, PlannedTable, make_plan
-from ingestgui.export.profiles import write_profiles
 from ingestgui.export.resume import already_complete, earlier_export, is_resumable, origins
 from ingestgui.export.subset import Subset, subset_of
 from ingestgui.export.table import Finished, export_table
@@ -136,8 +136,10 @@ class _Run:
         plan, source, writer, cancel, begun = self.plan, self.source, self.writer, self.cancel, self._begun
         claimed = claims([own.stem for own in plan.tables], [*self._paths, *(own.copy for own in begun.attachments)])
         writer.begin([begun, *claimed], self._kept.lines, dump_job(job_so_far(plan)))
-        self.export_tables()
-        self.keep_files()
+        with ThreadPoolExecutor(1) as beside:
+            beside.submit(prepare_sealing, plan)  # what fails here fails again in sealing, and is reported then
+            self.export_tables()
+            self.keep_files()
         self.meter.sealing()
         if self.failures:
             describe_tables(self.finished, writer)
@@ -146,6 +148,8 @@ class _Run:
         finished, checks = check_tables(plan, self.finished, source, writer, begun.run, cancel)
         describe_tables(finished, writer)
         if plan.job.profile:
+            from ingestgui.export.profiles import write_profiles  # slow to load, and rarely needed
+
             write_profiles(finished, writer, cancel)
         runs = [*(own for _, own in sorted(self._kept.runs.items())), begun]
         return seal_package(plan, finished, runs, writer, meanings, checks, progress)

@@ -47,8 +47,18 @@ def _environment(language: str) -> "jinja2.Environment":
 
 
 def prepare_report(language: str) -> None:
-    """Loading the templates takes a tenth of a second, which a caller who is waiting anyway can spend now."""
-    for name in ("page.html", "report.html", "facts.html", "checks.html", "documentation.html"):
+    """Loading templates and translations takes 0.2 s, which a caller who is waiting anyway can spend now."""
+    _prepare(language, "page.html", "report.html", "facts.html", "states.html", "checks.html", "documentation.html")
+    stored("-")  # loads the sentences that it knows
+
+
+def prepare_all(language: str) -> None:
+    prepare_report(language)
+    _prepare(language, "receipt.html", "account.html")
+
+
+def _prepare(language: str, *templates: str) -> None:
+    for name in templates:
         _environment(language if language in LANGUAGES else "en").get_template(name)
 
 

@@ -39,7 +39,7 @@ DIESER EXPORT IST UNVOLLSTÄNDIG. DIESER ORDNER IST KEIN PAKET.
 _HOW_TO_RESUME = """To carry on, open this folder in ingestgui, or repeat the command with --resume.
 Zum Fortsetzen diesen Ordner in ingestgui öffnen oder den Befehl mit --resume wiederholen.
 """
-_SYNCING = 4
+_SYNCING = 8
 
 
 def check_target(target: Path, source: str = "", *, resume: bool = False) -> None:
@@ -81,6 +81,12 @@ def free_space(target: Path) -> int:
         return shutil.disk_usage(next(path for path in (target, *target.absolute().parents) if path.exists())).free
 
 
+def _folders(paths: Iterable[str]) -> set[Path]:
+    """All that lead to these files."""
+    folders = {Path(path.rpartition("/")[0]) for path in paths}
+    return folders.union(*(own.parents for own in folders))
+
+
 class PackageWriter:
     def __init__(self, journal: Journal, checksums: Sequence[str], cancel: CancelToken) -> None:
         self.folder, self.scratch = journal.folder, journal.folder / SCRATCH
@@ -91,6 +97,9 @@ class PackageWriter:
         self._cancel = cancel
         self._syncing = ThreadPoolExecutor(_SYNCING)
         self._synced: list[Future[None]] = []
+        self._added: list[str] = []
+        """Flushed together: while the disk takes one file, the system makes the creation of the next one wait."""
+        self._durable_folders: set[Path] = set()
         self._journal_due = 0.0
 
     def begin(self, entries: Iterable[Entry], kept: Iterable[Line], job: bytes) -> None:
@@ -140,18 +149,24 @@ class PackageWriter:
         # The journal may run ahead of the disk, since a resume believes nothing that it has not hashed.
         self._journal.append(entries)
         paths = [record.path for record in records]
-        if len(paths) == 1:
-            self._sync(paths)
-        else:
-            list(self._syncing.map(self._sync, (paths[start::_SYNCING] for start in range(_SYNCING))))
-        self._sync_folders(paths)
+        folders = _folders(paths)
+        # A folder above has nothing new unless one in it is new.
+        changed = {Path(path).parent for path in paths} | {own.parent for own in folders - self._durable_folders}
+        # Asked for at the same time, they cost the disk one flush instead of one each.
+        flushes = self._flush(paths) + [self._syncing.submit(sync_folder, self.folder / own) for own in changed]
         self._journal.sync()
+        for flush in flushes:
+            flush.result()
+        self._durable_folders |= folders
         self.files.update((record.path, record) for record in records)
 
     def include(self, records: Sequence[FileRecord]) -> None:
         """Take files that are finished. The disk gets them in the background, while the export goes on."""
         self.files.update((record.path, record) for record in records)
-        self._synced.append(self._syncing.submit(self._sync, [record.path for record in records]))
+        self._synced += self._flush([record.path for record in records])
+
+    def _flush(self, paths: Sequence[str]) -> list[Future[None]]:
+        return [self._syncing.submit(self._sync, paths[start::_SYNCING]) for start in range(min(len(paths), _SYNCING))]
 
     def _sync(self, paths: Sequence[str]) -> None:
         for path in paths:
@@ -160,15 +175,15 @@ class PackageWriter:
                 os.fsync(file.fileno())
 
     def _sync_folders(self, paths: Iterable[str]) -> None:
-        folders = {Path(path.rpartition("/")[0]) for path in paths}
-        for path in folders.union(*(own.parents for own in folders)):
+        for path in _folders(paths):
             sync_folder(self.folder / path)
 
     def add(self, path: str, data: bytes, file_format: FileFormat, table: str = "") -> None:
         self._make_room(path)
         with HashedFile(self.folder / path, self._checksums) as file:
             file.write(data)
-        self.include([FileRecord(path, file.size, file.checksums, file_format, table)])
+        self.files[path] = FileRecord(path, file.size, file.checksums, file_format, table)
+        self._added.append(path)
 
     def _make_room(self, path: str) -> None:
         self.check_in_place()
@@ -232,6 +247,7 @@ class PackageWriter:
     def seal(self, contents: Contents, meanings: tuple[Meaning, ...], checks: tuple[Check, ...]) -> Protocol:
         self._journal.append([Sealing()])
         self._journal.sync()
+        self._synced += self._flush(self._added)
         contents = replace(contents, files=tuple(self.files[path] for path in sorted(self.files)))
         event = replace(
             new_event("export", contents.description.operator), outcome="complete", meanings=meanings, checks=checks

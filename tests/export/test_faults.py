@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import stat
 import subprocess
 import sys
 from contextlib import closing, suppress
@@ -50,21 +51,30 @@ def test_killed_work_leaves_a_package_or_a_folder_that_can_be_resumed(tmp_path):
     assert trials.kill("export", step=trials.undisturbed["export"].steps) == "incomplete"
 
 
-def test_a_table_is_on_the_disk_with_its_line_in_the_journal_before_it_is_called_finished(sqlite, target, monkeypatch):
-    sqlite.run("CREATE TABLE a AS SELECT zeroblob(5000) AS v")
+@pytest.mark.parametrize("table", "abc")
+def test_a_table_is_on_the_disk_with_its_line_in_the_journal_before_it_is_called_finished(
+    sqlite, target, monkeypatch, table
+):
+    sqlite.run(
+        *(f"CREATE TABLE {n} AS SELECT zeroblob({size}) AS v" for n, size in zip("abc", (1, 5000, 5000), strict=True))
+    )
     flushed, fsync, missing = {}, os.fsync, []
 
+    def state(file):
+        status = os.fstat(file) if isinstance(file, int) else file.stat()
+        return sorted(entry.name for entry in os.scandir(file)) if stat.S_ISDIR(status.st_mode) else status.st_size
+
     def recording(descriptor):
-        status = os.fstat(descriptor)
+        before = state(descriptor)
         fsync(descriptor)
-        flushed[status.st_ino] = status.st_size
+        flushed[os.fstat(descriptor).st_ino] = before
 
     def look():
         paths = [target, target / "INCOMPLETE.journal", target / "INCOMPLETE.txt", *(target / "data").rglob("*")]
-        missing.append([path for path in paths if flushed.get(path.stat().st_ino) != path.stat().st_size])
+        missing.append([path for path in paths if flushed.get(path.stat().st_ino) != state(path)])
 
     monkeypatch.setattr(os, "fsync", recording)
-    export_job(job_for(sqlite), target, progress=once(Stage.DONE, "a", look))
+    export_job(job_for(sqlite), target, progress=once(Stage.DONE, table, look))
     assert [[path for path in own if path.is_file() or os.name == "posix"] for own in missing] == [[]]
 
 
