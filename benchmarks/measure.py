@@ -1,5 +1,6 @@
 """Times whole processes."""
 
+import compileall
 import hashlib
 import os
 import shutil
@@ -11,6 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -61,7 +63,14 @@ def client_and_checksum(command: list[str], folder: Path) -> float:
     return seconds
 
 
+@cache
+def _compile() -> None:
+    """As an installation does. Under PYTHONDONTWRITEBYTECODE, each run would else compile the checkout anew."""
+    compileall.compile_dir(Path(__file__).parents[1] / "ingestgui", quiet=1)
+
+
 def ingestgui(*arguments: object) -> list[str]:
+    _compile()
     return [sys.executable, "-m", "ingestgui", *map(str, arguments)]
 
 
