@@ -1,9 +1,13 @@
 """Where the program starts: as `python -m ingestgui`, as the installed command, and in the portable build."""
 
+import gc
 import io
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from ingestgui.package.head_start import HeadStart
 
 
 @contextmanager
@@ -26,6 +30,15 @@ def _streams() -> Iterator[None]:
         raise
 
 
+def _head_start(arguments: list[str]) -> HeadStart | None:
+    """For `verify`. A wrong guess at which argument is the package only loses the gain."""
+    for argument in arguments[1:] if arguments[:1] == ["verify"] else ():
+        if os.path.lexists(f"{argument}/bagit.txt"):
+            sys.setswitchinterval(0.0002)  # after each chunk, hashing would else wait 5 ms for the imports
+            return HeadStart(argument)
+    return None
+
+
 def main() -> None:
     # Each branch imports only what it needs: a crew's processes must start quickly.
     if sys.argv[1:] == ["--sqlite-hand"]:
@@ -35,6 +48,9 @@ def main() -> None:
             hand.main()
         except Exception:  # left uncaught, the window program would show it in a box and wait
             sys.exit(1)
+
+    gc.set_threshold(50_000)  # the usual 700 has imports and batches of rows searched for cycles over and over
+    head_start = _head_start(sys.argv[1:])
 
     from ingestgui import portable
     from ingestgui.cli import main as cli
@@ -48,7 +64,7 @@ def main() -> None:
             sys.exit(error.exit_status)
         if warning := portable.warning():
             print(f"Warning: {warning}", file=sys.stderr)
-        cli.main()
+        cli.main(head_start)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The `ingestgui` command."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -15,6 +16,7 @@ from ingestgui.model.address import parse_address
 from ingestgui.model.errors import IngestError, InputError
 from ingestgui.model.text import suggestion
 from ingestgui.model.version import __version__
+from ingestgui.package.head_start import HeadStart
 
 _SECTIONS = {
     "Export": {
@@ -116,11 +118,12 @@ def commands(context: click.Context) -> None:
     start_log()
     if context.invoked_subcommand is None:
         context.invoke(window)
+    elif context.invoked_subcommand != "window":
+        atexit.register(gc.freeze)  # or the end of the process would wait for a last search of all objects for cycles
 
 
-def main() -> None:
-    gc.set_threshold(50_000)  # the usual 700 has imports and batches of rows searched for cycles over and over
+def main(head_start: HeadStart | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    commands(prog_name="ingestgui", windows_expand_args=False)
+    commands(prog_name="ingestgui", windows_expand_args=False, obj=head_start)

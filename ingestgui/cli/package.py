@@ -21,11 +21,12 @@ from ingestgui.model.errors import InputError, disk_errors
 from ingestgui.model.finding import Damage, Finding
 from ingestgui.model.job import LANGUAGES
 from ingestgui.package import pages, wording
+from ingestgui.package.head_start import HeadStart
 from ingestgui.package.notes import add_note, correct_note
 from ingestgui.package.reader import Package, find_table, open_package
 from ingestgui.package.records import Protocol
 from ingestgui.package.share_wording import share_text
-from ingestgui.package.verification import Verification, verify_package
+from ingestgui.package.verification import Verification, verify_begun
 
 folder_argument = click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 author_option = click.option(
@@ -38,12 +39,11 @@ author_option = click.option(
 @click.option("--seal", metavar="HASH", help="The seal from the receipt. With it, a rebuilt package is found too.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @author_option
-def verify(folder: Path, seal: str | None, as_json: bool, author: str) -> None:
+@click.pass_obj
+def verify(head_start: HeadStart | None, folder: Path, seal: str | None, as_json: bool, author: str) -> None:
     """Check every file of a package, and record the result in its protocol."""
     with showing_progress() as progress:
-        result = cancellable(
-            lambda cancel: verify_package(folder, seal=seal, author=author, progress=progress, cancel=cancel)
-        )
+        result = cancellable(lambda cancel: verify_begun(folder, head_start, seal, author, progress, cancel))
     if as_json:
         out_json(
             {

@@ -22,6 +22,8 @@ _ALWAYS = (layout.DECLARATION, layout.BAG_INFO, layout.SCHEMA, layout.REPORT, la
 @dataclass
 class Examination:
     document: Document | None = None
+    unbroken: str = ""
+    """The SHA-256 of the protocol that `document` was read from, if its chain of hashes holds."""
     findings: list[Finding] = field(default_factory=list)
     tag_files: set[str] = field(default_factory=set)
     tag_manifests: dict[str, bytes] = field(default_factory=dict)
@@ -47,8 +49,11 @@ def failure_to_read(path: str, error: OSError | DamageError, table: str = "") ->
     return Finding(Damage.UNREADABLE, path, text, table)
 
 
-def examine(folder: Folder, *, finishing: bool = False) -> Examination:
-    """With `finishing`, the writer checks its own work before it removes the mark of an incomplete export."""
+def examine(folder: Folder, *, finishing: bool = False, earlier: Examination | None = None) -> Examination:
+    """With `finishing`, the writer checks its own work before it removes the mark of an incomplete export.
+
+    An `earlier` examination gives up its document, which spares parsing the same bytes again.
+    """
     state = Examination()
     if (folder.has(layout.INCOMPLETE) or folder.has(JOURNAL)) and not finishing:
         text = say("The export did not finish, so this is not a package. INCOMPLETE.txt says what is missing.")
@@ -57,8 +62,7 @@ def examine(folder: Folder, *, finishing: bool = False) -> Examination:
     protocol = _read(folder, layout.PROTOCOL, state)
     if protocol is not None:
         try:
-            state.document = Document.read(protocol)
-            state.findings += state.document.breaks()
+            _parse_protocol(protocol, state, earlier or Examination())
         except DamageError as error:
             state.report(Damage.PROTOCOL, layout.PROTOCOL, error.message)
         except InputError:  # a later format, unless damage makes it look so
@@ -77,9 +81,9 @@ def examine(folder: Folder, *, finishing: bool = False) -> Examination:
     for path in sorted(covered):
         data = protocol if path == layout.PROTOCOL else _read(folder, path, state)
         if data is not None:
-            earlier = len(state.findings)
+            before = len(state.findings)
             _check(path, data, recorded.get(path), listed, state)
-            state.report_intact |= path == layout.REPORT and len(state.findings) == earlier
+            state.report_intact |= path == layout.REPORT and len(state.findings) == before
     covered |= _attachments(state, listed)
     for algorithm, entries in listed.items():
         for path in () if entries is None else sorted(entries.keys() ^ covered):
@@ -91,6 +95,17 @@ def examine(folder: Folder, *, finishing: bool = False) -> Examination:
     vouched = any(entries and layout.PROTOCOL in entries for entries in listed.values())
     state.protocol_intact = vouched and not any(finding.path == layout.PROTOCOL for finding in state.findings)
     return state
+
+
+def _parse_protocol(data: bytes, state: Examination, earlier: Examination) -> None:
+    digest = checksum(data)
+    state.document, earlier.document = earlier.document if earlier.unbroken == digest else None, None
+    if not state.document:
+        state.document = Document.read(data)
+        if breaks := state.document.breaks():
+            state.findings += breaks
+            return
+    state.unbroken = digest
 
 
 def _attachments(state: Examination, listed: dict[str, dict[str, str] | None]) -> set[str]:

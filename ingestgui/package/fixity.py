@@ -8,6 +8,7 @@ from types import TracebackType
 
 from ingestgui.model.errors import DamageError
 from ingestgui.model.text import say
+from ingestgui.package.head_start import Begun
 
 CHUNK = 1 << 20
 MANIFEST_LINES = 2_100_000
@@ -26,10 +27,15 @@ class Hasher:
         self.size = 0
         self.update(data)
 
-    def update(self, data: bytes) -> None:
+    def update(self, data: bytes | memoryview) -> None:
         self.size += len(data)
         for running in self._hashes.values():
             running.update(data)
+
+    def go_on_from(self, begun: Begun) -> None:
+        """Instead of from the start, if SHA-256 is all that is wanted."""
+        if self._hashes.keys() == {"sha256"}:
+            self._hashes["sha256"], self.size = begun.sha256, begun.size
 
     @property
     def checksums(self) -> dict[str, str]:

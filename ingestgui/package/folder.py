@@ -13,6 +13,7 @@ from ingestgui.model.errors import DamageError, InputError, disk_errors
 from ingestgui.model.job import CHECKSUMS
 from ingestgui.model.text import say
 from ingestgui.package import layout
+from ingestgui.package.links import is_link
 from ingestgui.places import long_path
 
 JOURNAL = "INCOMPLETE.journal"
@@ -28,11 +29,6 @@ PENDING = re.compile(r"attachment-[0-9a-f]{64}")
 def pending_name(path: str) -> str:
     """What an attachment is called in the folder of an update."""
     return f"attachment-{hashlib.sha256(path.encode(errors='surrogatepass')).hexdigest()}"
-
-
-def is_link(status: os.stat_result) -> bool:
-    """A symbolic link, or on Windows a junction."""
-    return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == 0xA0000003
 
 
 class Folder:

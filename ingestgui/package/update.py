@@ -16,7 +16,8 @@ from ingestgui.model.version import __version__
 from ingestgui.package import layout, pages
 from ingestgui.package.examination import Examination, examine
 from ingestgui.package.fixity import checksum, extend_manifest, revise_manifest
-from ingestgui.package.folder import PENDING, PREPARING, UPDATE, Folder, is_link, pending_name
+from ingestgui.package.folder import PENDING, PREPARING, UPDATE, Folder, pending_name
+from ingestgui.package.links import is_link
 from ingestgui.package.lock import locked
 from ingestgui.package.protocol.document import Document
 from ingestgui.package.records import Event, FileRecord, Protocol, now
@@ -52,10 +53,10 @@ def updatable_protocol(folder: Folder) -> Protocol:
         return _examined(folder, held)[1].protocol
 
 
-def _examined(folder: Folder, held: bool) -> tuple[Examination, Document]:
+def _examined(folder: Folder, held: bool, known: Examination | None = None) -> tuple[Examination, Document]:
     if not folder.writable:
         raise DiskError(say("The package is read-only."))
-    state = examine(folder)
+    state = examine(folder, earlier=known)
     if not state.document or not state.protocol_intact:
         raise DamageError(
             say("The package is incomplete or its protocol is damaged. It is left as it is, as evidence.")
@@ -65,13 +66,16 @@ def _examined(folder: Folder, held: bool) -> tuple[Examination, Document]:
     return state, state.document
 
 
-def append_event(folder: Folder, make: Callable[[Protocol], Event], staged: Sequence[Path] = ()) -> Protocol:
+def append_event(
+    folder: Folder, make: Callable[[Protocol], Event], staged: Sequence[Path] = (), known: Examination | None = None
+) -> Protocol:
     """`make` sees the protocol as it is under the lock. Nothing that is damaged is rewritten.
 
-    `staged` has a finished file, on the package's drive, for each of the event's attachments.
+    `staged` has a finished file, on the package's drive, for each of the event's attachments. `known` is an
+    examination that the caller has done with.
     """
     with disk_errors(folder.path), locked(folder) as held:
-        state, document = _examined(folder, held)
+        state, document = _examined(folder, held, known)
         earlier, event = document.protocol, make(document.protocol)
         document.append(event)
         files = {}

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from io import FileIO
+from io import BufferedReader, FileIO
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,13 +20,14 @@ from ingestgui.package import layout, pages
 from ingestgui.package.examination import Examination, examine, failure_to_read
 from ingestgui.package.fixity import CHUNK, Hasher
 from ingestgui.package.folder import Folder, not_plain
+from ingestgui.package.head_start import HeadStart
 from ingestgui.package.lock import locked
 from ingestgui.package.records import Event, Protocol
 from ingestgui.package.update import append_event, new_event
 from ingestgui.places import windows_form
 
 FINDINGS_RECORDED = 1000
-_AHEAD = 8 << 20
+_AHEAD = 4 << 20
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,18 @@ def verify_package(
     cancel: CancelToken | None = None,
 ) -> Verification:
     """Check every file, and append the result to the protocol where that is possible."""
+    return verify_begun(package, None, seal, author, progress, cancel or CancelToken())
+
+
+def verify_begun(
+    package: Path | str,
+    head_start: HeadStart | None,
+    seal: str | None,
+    author: str,
+    progress: OnProgress,
+    cancel: CancelToken,
+) -> Verification:
+    """`verify_package` for a program that began hashing as it started."""
     expected_seal = None if seal is None else normal_seal(seal)
     folder = Folder(package)
     with disk_errors(folder.path), locked(folder):
@@ -84,15 +97,15 @@ def verify_package(
         findings.append(Finding(Damage.SEAL, layout.PROTOCOL, text))
     expected = _expectations(state) + _expected_attachments(state)
     language = state.document.protocol.contents.language if state.document else "en"
-    state.document = None  # a large protocol is not held twice while the result is appended
-    findings += _Hashing(folder, expected, entries, progress, cancel or CancelToken()).findings(
-        partial(pages.prepare_report, language)
-    )
+    if head_start:
+        head_start.stop()
+    hashing = _Hashing(folder, expected, entries, head_start, progress, cancel)
+    findings += hashing.findings(partial(pages.prepare_report, language))
     known = state.tag_files | {file.path for file in expected}
     for path in sorted(entries.keys() - known):
         kind, what = (Damage.ADDED, say("The file was added.")) if entries[path] else (Damage.UNSAFE, not_plain())
         findings.append(Finding(kind, path, what))
-    not_recorded = _record(folder, findings, author, "intact, seal confirmed" if expected_seal else "intact")
+    not_recorded = _record(folder, state, findings, author, "intact, seal confirmed" if expected_seal else "intact")
     return Verification(tuple(findings), found_seal, len(known), not_recorded)
 
 
@@ -125,12 +138,14 @@ class _Hashing:
         folder: Folder,
         files: list[_Expected],
         entries: Mapping[str, bool],
+        head_start: HeadStart | None,
         progress: OnProgress,
         cancel: CancelToken,
     ) -> None:
         self._folder = folder
         self._files = files
         self._entries = entries
+        self._head_start = head_start
         self._progress = progress
         self._cancel = cancel
         self._total = sum(file.size or 0 for file in files)
@@ -158,7 +173,11 @@ class _Hashing:
         hasher = Hasher(expected.checksums)
         try:
             with self._open(expected.path) as file:
-                size = os.fstat(file.fileno()).st_size
+                status = os.fstat(file.fileno())
+                size = status.st_size
+                if self._head_start and (begun := self._head_start.take(expected.path, status)):
+                    hasher.go_on_from(begun)
+                    self._advance(file.seek(hasher.size), expected.table)
                 with closing(_chunks(file, size)) as chunks:
                     for chunk in chunks if expected.size in (None, size) else ():
                         self._cancel.check()
@@ -188,19 +207,22 @@ class _Hashing:
             self._progress(Progress(Stage.VERIFYING, table, fraction=fraction, seconds_left=left))
 
 
-def _chunks(file: BinaryIO, size: int) -> Generator[bytes]:
-    """Of a large file, the next chunk is read while this one is hashed."""
-    if size < 4 * _AHEAD:
+def _chunks(file: BinaryIO, size: int) -> Generator[bytes | memoryview]:
+    """Of a large file, the next chunk is read while this one is hashed. Each is valid until the next is asked for."""
+    if size < 8 * _AHEAD:
         yield from iter(partial(file.read, CHUNK), b"")
         return
+    assert isinstance(file, FileIO | BufferedReader)
+    this, other = memoryview(bytearray(_AHEAD)), memoryview(bytearray(_AHEAD))
     with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(file.read, _AHEAD)
-        while chunk := coming.result():
-            coming = reader.submit(file.read, _AHEAD)
-            yield chunk
+        coming = reader.submit(file.readinto, this)
+        while length := coming.result():
+            coming = reader.submit(file.readinto, other)
+            yield this[:length]
+            this, other = other, this
 
 
-def _record(folder: Folder, findings: list[Finding], author: str, if_intact: str) -> str:
+def _record(folder: Folder, state: Examination, findings: list[Finding], author: str, if_intact: str) -> str:
     def event(_protocol: Protocol) -> Event:
         return replace(
             new_event("verification", author),
@@ -210,7 +232,7 @@ def _record(folder: Folder, findings: list[Finding], author: str, if_intact: str
         )
 
     try:
-        append_event(folder, event)
+        append_event(folder, event, known=state)
     except IngestError as error:
         return error.message
     return ""
