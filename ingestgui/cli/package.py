@@ -141,7 +141,10 @@ def _overview(protocol: Protocol) -> None:
         "size": byte_size(contents.size),
         "seal": protocol.seal,
     }
-    for name, value in facts.items():
+    for name, value in (
+        *facts.items(),
+        *((name, " · ".join(own.splitlines())) for name, own in wording.ancestors(contents)),
+    ):
         if value:
             out(f"{name.capitalize()}: {value}")
     out()

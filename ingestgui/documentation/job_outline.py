@@ -38,16 +38,25 @@ class JobOutline:
         self.elsewhere: list[Meaning] = []
         """Those of what is not exported. They stay in the job, in case it is ticked again."""
         meanings: dict[Place, Meaning] = {}
+        for own in catalog.meanings:
+            if placed := self._placed(own):
+                meanings[placed.table, placed.column] = placed
+        self.inherited = set(meanings)
+        """Where the source has a meaning of its own. An empty one in the job withholds it."""
         for own in job.meanings:
-            table = self._subject(own.table, own.schema)
-            if table and (not own.column or own.column in table.by_name):
-                lookup = own.lookup and self._titled(own.lookup)
-                meanings[table.title, own.column] = replace(own, table=table.title, schema=None, lookup=lookup)
-                self._stated[table.title, own.column] = own
+            if placed := self._placed(own):
+                meanings[placed.table, placed.column] = placed
+                self._stated[placed.table, placed.column] = own
             else:
                 self.elsewhere.append(own)
         self._meanings = meanings
         self.outline = Outline(tables, meanings)
+
+    def _placed(self, meaning: Meaning) -> Meaning | None:
+        table = self._subject(meaning.table, meaning.schema)
+        if not table or (meaning.column and meaning.column not in table.by_name):
+            return None
+        return replace(meaning, table=table.title, schema=None, lookup=meaning.lookup and self._titled(meaning.lookup))
 
     def _subject(self, name: str, schema: str | None) -> Subject | None:
         if schema is None and name in self._queries:
@@ -82,7 +91,7 @@ class JobOutline:
         """Changes `outline` and `meanings`, and returns what is now different."""
         changed = edited(self.outline, edits)
         for place, own in changed.items():
-            if own == Meaning(*place):
+            if own == Meaning(*place) and place not in self.inherited:
                 del self._stated[place], self._meanings[place]
             else:
                 self._stated[place], self._meanings[place] = self.for_job(own), own

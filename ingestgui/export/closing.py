@@ -34,7 +34,7 @@ def job_so_far(plan: Plan) -> Job:
     placed, meanings = JobOutline(plan.job, plan.catalog, subjects), []
     for place, own in placed.outline.meanings.items():
         stated = replace(own, lookup=None) if own.lookup and not placed.is_exported(own.lookup) else own
-        if stated != Meaning(*place):
+        if stated != Meaning(*place) or place in placed.inherited:
             meanings.append(placed.for_job(stated))
     return replace(archived_job(plan.job), meanings=tuple(meanings))
 
@@ -108,6 +108,7 @@ def seal_package(
         omissions=plan.omissions,
         notices=tuple(notices),
         files=(),
+        ancestors=(plan.catalog.ancestor,) if plan.catalog.ancestor else (),
     )
     contents = with_states(contents, runs, [done.run for done in finished])
     return writer.seal(contents, documented.meanings, checks)

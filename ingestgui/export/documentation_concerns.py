@@ -35,17 +35,26 @@ def documentation_concerns(job: Job, resolved: Resolved) -> list[Notice]:
             resolved.complain(place, problem)
         dropped += not exported
         if meaning.lookup and not _lookup_exported(resolved, queries, meaning.lookup) and exported:
-            text = say(
-                "Column “{column}” gets no code list, because its lookup in “{table}” is left out. "
-                "Export that table with both columns, or type the codes.",
-                column=meaning.column,
-                table=meaning.lookup.table,
-            )
-            notices.append(Notice(Level.WARNING, "lookup-left-out", text, label, meaning.column))
+            notices.append(_without_codes(label, meaning.column, meaning.lookup))
+    for meaning in resolved.catalog.meanings:
+        found = _exported(resolved, queries, meaning.table, meaning.schema, meaning.column) if meaning.lookup else None
+        applies = found and found[1] and (found[0], meaning.column) not in seen
+        if found and applies and meaning.lookup and not _lookup_exported(resolved, queries, meaning.lookup):
+            notices.append(_without_codes(found[0], meaning.column, meaning.lookup))
     if dropped:
         text = say("Meanings and codes of what is left out do not go into the package: {count}.", count=dropped)
         notices.append(Notice(Level.INFO, "meaning-left-out", text))
     return notices
+
+
+def _without_codes(label: str, column: str, lookup: Lookup) -> Notice:
+    text = say(
+        "Column “{column}” gets no code list, because its lookup in “{table}” is left out. "
+        "Export that table with both columns, or type the codes.",
+        column=column,
+        table=lookup.table,
+    )
+    return Notice(Level.WARNING, "lookup-left-out", text, label, column)
 
 
 def _exported(

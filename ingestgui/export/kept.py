@@ -48,6 +48,7 @@ def fingerprint(planned: PlannedTable, plan: Plan) -> str:
         (reading.conditions, reading.match_any, reading.where, reading.visible_rows_only),
         (selection.cut, selection.master, selection.sample),
         origin and file_fingerprint(origin),
+        plan.catalog.ancestor,
         "" if alike_for_all else parse_address(plan.job.source)[0].user,
     )
 

@@ -57,6 +57,7 @@ def package_meanings(
         if own.lookup and not placed.is_exported(own.lookup):
             own = replace(own, lookup=None)  # the plan has said so
         if own == Meaning(*place):
+            stated += [placed.for_job(own)] if place in placed.inherited else []
             continue
         stated.append(placed.for_job(own))
         try:

@@ -223,7 +223,8 @@ class _Run:
         if error.cause is Cause.CONNECTION_LOST:
             self._lost = say("It was not read, because the connection had been lost.")
             return Failure(planned.title, error.message, error.summary)
-        row, column = (None, "") if planned.table.layout or planned.is_picked else locate(self.source, planned.reading)
+        in_server = not (planned.table.layout or planned.table.archived_as or planned.is_picked)
+        row, column = locate(self.source, planned.reading) if in_server else (None, "")
         return Failure(planned.title, error.message, error.summary, column, row)
 
     def account(self) -> str:

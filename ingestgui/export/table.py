@@ -111,7 +111,7 @@ def table_record(
     return TableRecord(
         title=planned.title,
         id=table.id,
-        type=table.type,
+        type=table.archived_as or table.type,
         path=layout.table_path(planned.stem),
         rows=rows,
         columns=columns,
@@ -122,7 +122,7 @@ def table_record(
         filter=filter_text(reading),
         selection=selection_sql(planned, source),
         statement=statement,
-        made_by_archive=is_own_sql(reading),
+        made_by_archive=is_own_sql(reading) or table.made_by_archive,
         started=started,
         finished=now(),
         layout=table.layout,

@@ -11,7 +11,7 @@ from ingestgui.model.text import say
 TLS_MODES = ("prefer", "require", "verify-ca", "verify-full", "disable")
 FILE_OPTIONS = ("sslrootcert", "sslcert", "sslkey")
 FOLDER_OPTIONS = ("config_dir", "wallet", "client_dir")
-_PATH_SCHEMES = ("sqlite", "access", "files")
+_PATH_SCHEMES = ("sqlite", "access", "files", "package")
 _PASSWORD_OPTIONS = ("password", "passwd", "pwd")
 _SECRET = re.compile(r"passw|pwd|secret|token", re.IGNORECASE)
 _SYNONYMS = {

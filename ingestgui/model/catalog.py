@@ -7,7 +7,9 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from ingestgui.model.delivery import DeliveredFile, Layout
+from ingestgui.model.documentation import Meaning
 from ingestgui.model.finding import Notice
+from ingestgui.model.lineage import Ancestor
 
 T = TypeVar("T")
 
@@ -111,6 +113,10 @@ class Table:
     """Where it comes from a delivered file."""
     key_declared: bool = True
     """False where the primary key is the archive's, so that nothing has kept it unique."""
+    archived_as: TableType | None = None
+    """In a package, views and queries are tables too. This is what it was in the first source."""
+    made_by_archive: bool = False
+    """In a package: its rows came from the archive's own SQL."""
 
     @property
     def name(self) -> str:
@@ -178,6 +184,10 @@ class Catalog:
     definitions: tuple[Definition, ...] = ()
     notices: tuple[Notice, ...] = ()
     files: tuple[DeliveredFile, ...] = ()
+    ancestor: Ancestor | None = None
+    """Where the source is a package."""
+    meanings: tuple[Meaning, ...] = ()
+    """Those of a package. They hold for whatever the job gives no meaning."""
 
     @cached_property
     def file_by_path(self) -> dict[str, DeliveredFile]:

@@ -12,6 +12,7 @@ from ingestgui.model.delivery import Layout
 from ingestgui.model.documentation import Category, Meaning
 from ingestgui.model.finding import Finding, Notice
 from ingestgui.model.job import Description, Sample
+from ingestgui.model.lineage import Ancestor
 
 
 def now() -> str:
@@ -165,6 +166,7 @@ class Contents:
     files: tuple[FileRecord, ...]
     states: tuple[SourceState, ...] = ()
     """Only after a resume."""
+    ancestors: tuple[Ancestor, ...] = ()
 
     @property
     def rows(self) -> int:

@@ -4,6 +4,7 @@ from ingestgui.language import stored
 from ingestgui.model.catalog import Column, Kind, SourceInfo
 from ingestgui.model.check import Status
 from ingestgui.model.errors import InputError
+from ingestgui.model.lineage import PACKAGE_DRIVER, Descent
 from ingestgui.model.period import Period, parse_period
 from ingestgui.model.text import listed, say, sentences
 from ingestgui.package.records import (
@@ -179,9 +180,23 @@ def extent(contents: Contents, size: str) -> str:
 
 
 def product(source: SourceInfo) -> str:
-    return (
+    name = (
         say("Delivered files") if source.product == "Delivered files" else f"{source.product} {source.version}".strip()
     )
+    return say("Package, first exported from: {product}", product=name) if source.driver == PACKAGE_DRIVER else name
+
+
+def ancestors(contents: Contents) -> list[tuple[str, str]]:
+    titles = {Descent.PART: say("Taken from")}
+    return [
+        (
+            titles[own.descent],
+            sentences(
+                f"{own.name}, {moment(own.started)}", say("Seal: {seal}", seal=grouped(own.seal)), separator="\n"
+            ),
+        )
+        for own in contents.ancestors
+    ]
 
 
 def facts(protocol: Protocol, size: str, *, always_coverage: bool = False) -> list[tuple[str, str]]:
@@ -197,6 +212,7 @@ def facts(protocol: Protocol, size: str, *, always_coverage: bool = False) -> li
         (say("Archive"), description.archive),
         (say("Reference"), description.reference),
         (say("Source"), sentences(product(source), source.url, separator="\n")),
+        *ancestors(contents),
         (say("Exported"), f"{moment(protocol.events[0].time)}, {description.operator}"),
         (say("Extent"), extent(contents, size)),
         (say("Delivered files"), str(len(contents.originals) or "")),

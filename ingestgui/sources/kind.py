@@ -10,6 +10,7 @@ class Place(Enum):
     SERVER = auto()
     FILE = auto()
     FILE_OR_FOLDER = auto()
+    FOLDER = auto()
     URL = auto()
 
 
@@ -44,6 +45,8 @@ class SourceKind:
     extensions: tuple[str, ...] = ()
     magic: tuple[bytes, ...] = ()
     """A plain path is of this kind if it has one of the extensions, or else starts with one of these."""
+    marks: tuple[tuple[str, ...], ...] = ()
+    """A folder is of this kind if it holds all the files of one of these groups."""
 
 
 CA_CERTIFICATE = Option("sslrootcert", say("CA certificate"), browse="file")

@@ -23,10 +23,11 @@ from ingestgui.sources.kind import SourceKind
 from ingestgui.sources.mssql.kind import MSSQL
 from ingestgui.sources.mysql.kind import MYSQL
 from ingestgui.sources.oracle.kind import ORACLE
+from ingestgui.sources.package_kind import PACKAGE
 from ingestgui.sources.postgresql.kind import POSTGRESQL
 from ingestgui.sources.sqlite.kind import SQLITE
 
-KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, FILES, GENERIC)
+KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, FILES, PACKAGE, GENERIC)
 
 
 def kind_of(address: Address) -> SourceKind:
@@ -41,12 +42,16 @@ def _kind_by_content(address: Address) -> SourceKind:
     kind, path = kind_of(address), Path(address.path)
     with disk_errors(path):
         if address.path and not address.scheme and path.is_dir():
-            return FILES
+            return next((kind for kind in KINDS if _is_marked(path, kind)), FILES)
         if kind is not FILES or address.scheme or not path.is_file():
             return kind
         with path.open("rb") as file:
             start = file.read(32)
     return next((kind for kind in KINDS if start.startswith(kind.magic)), FILES)
+
+
+def _is_marked(folder: Path, kind: SourceKind) -> bool:
+    return any(all((folder / name).is_file() for name in group) for group in kind.marks)
 
 
 def check_options(address: Address, kind: SourceKind) -> None:

@@ -16,6 +16,7 @@ from ingestgui.sources.sqlite.dialect import SqliteDialect
 
 TYPES = dict.fromkeys(NUMBERS, "TEXT COLLATE number") | {
     Kind.BINARY: "BLOB",
+    Kind.MIXED: "",
     Kind.BOOLEAN: "TEXT COLLATE truth",
     Kind.TIMESTAMP: "TEXT COLLATE moment",
 }

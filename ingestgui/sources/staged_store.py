@@ -2,7 +2,7 @@
 
 It has no name: SQLite keeps it in memory while it is small, and in a file that it removes by itself.
 Values are held as their archival text, so that none changes. Only booleans become 1 and 0 on the way, since SQL would
-take the word `true` for false.
+take the word `true` for false. A mixed column, which came from SQLite, holds what it held there.
 """
 
 import sqlite3
@@ -13,6 +13,7 @@ from typing import Any
 from ingestgui.model.catalog import Column, Kind, Table
 from ingestgui.model.errors import Cause, SourceError
 from ingestgui.model.text import say
+from ingestgui.model.values import Bare
 from ingestgui.sources.sqlite.dialect import add_functions
 from ingestgui.sources.staged_dialect import TYPES, StagedDialect, add_collations
 from ingestgui.sources.staged_names import Names
@@ -51,7 +52,8 @@ class Store(sqlite3.Connection):
         sql = f"INSERT INTO {_DIALECT.table(table)} VALUES ({', '.join('?' * len(table.columns))})"
         self.execute("BEGIN")
         try:
-            self.executemany(self._respelt(sql), _with_booleans(batch, table.columns, _DIGITS))
+            rows = _with_numbers(_with_booleans(batch, table.columns, _DIGITS), table.columns)
+            self.executemany(self._respelt(sql), rows)
         finally:
             # Without a journal there is no rollback. After a failure the table is dropped anyway.
             self.commit()
@@ -77,3 +79,14 @@ def _with_booleans(
         for place in places:
             record[place] = forms.get(record[place], record[place])
         yield record
+
+
+def _with_numbers(records: Iterable[Record], columns: Sequence[Column]) -> Iterable[Sequence[object]]:
+    if all(column.kind is not Kind.MIXED for column in columns):
+        return records
+    return ([_number(cell) if isinstance(cell, Bare) else cell for cell in record] for record in records)
+
+
+def _number(text: str) -> int | float:
+    whole = len(text) <= 20 and text.removeprefix("-").isdecimal() and -(2**63) <= int(text) < 2**63
+    return int(text) if whole else float(text)

@@ -87,3 +87,14 @@ def test_the_receipt_is_saved_as_a_pdf(user, package, tmp_path, monkeypatch):
     user.wait(lambda: dialog.banner.tone == "good")
     dialog.close()
     assert (tmp_path / "receipt.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_part_is_exported_from_the_open_package(user, package):
+    user.open(package)
+    seal = user.page.opened.protocol.seal
+    next(own for own in user.page.use_button.menu().actions() if own.text() == "Export a part…").trigger()
+    user.wait(lambda: user.page.select_step.isVisible())
+    user.tick("district")
+    user.export()
+    contents = user.page.run_step.exported.protocol.contents
+    assert ([table.title for table in contents.tables], contents.ancestors[0].seal) == (["district"], seal)

@@ -50,13 +50,14 @@ class AddressForm(QFrame):
         self.options: dict[str, QLineEdit | QComboBox] = {}
         self._more = button(_("More settings"), self._arrange, "flat", "add")
         self._more.setCheckable(True)
-        self._path_row = path = row(self.path, self._browser(self.path, "file"))
+        self._file_button = self._browser(self.path, "file")
+        self._path_row = path = row(self.path, self._file_button)
         self._folder_button = button(_("Folder…"), partial(self._browse, self.path, "folder"))
         path.addWidget(self._folder_button)
         server, login = {Place.SERVER}, {Place.SERVER, Place.URL}
         fields: list[tuple[Field, set[Place]]] = [
             ((_("Kind of source"), self.kind), set(Place)),
-            ((_("File"), path), {Place.FILE, Place.FILE_OR_FOLDER}),
+            ((_("File"), path), {Place.FILE, Place.FILE_OR_FOLDER, Place.FOLDER}),
             (("URL", self.url), {Place.URL}),
             ((_("Host"), row(self.host, label(_("Port"), "quiet", wrap=False), self.port)), server),
             ((_("Database"), self.database), server),
@@ -104,8 +105,8 @@ class AddressForm(QFrame):
         self.host.setPlaceholderText(said(kind.host_hint))
         self.user.setPlaceholderText(said(kind.user_hint))
         self._retitle(self.database, said(kind.database_title))
-        self._retitle(self.path, _("File or folder") if kind.place is Place.FILE_OR_FOLDER else _("File"))
-        self._folder_button.setVisible(kind.place is Place.FILE_OR_FOLDER)
+        titles = {Place.FILE_OR_FOLDER: _("File or folder"), Place.FOLDER: _("Folder")}
+        self._retitle(self.path, titles.get(kind.place, _("File")))
         self.tls.clear()
         for mode in kind.tls_modes:
             self.tls.addItem(_tls_titles()[mode], mode)
@@ -175,6 +176,9 @@ class AddressForm(QFrame):
             self._form.setRowVisible(
                 index, self.source_kind.place in self._places[index] if fixed else self._more.isChecked()
             )
+        place = self.source_kind.place
+        self._file_button.setVisible(place in (Place.FILE, Place.FILE_OR_FOLDER))
+        self._folder_button.setVisible(place in (Place.FOLDER, Place.FILE_OR_FOLDER))
 
     def address(self) -> Address:
         kind = self.source_kind
@@ -187,7 +191,8 @@ class AddressForm(QFrame):
         if kind.place is not Place.SERVER:
             path = self.path.text().strip().strip('"')  # Windows copies a path with quotes
             if not path:
-                raise InputError(say("Choose the file first."))
+                is_folder = kind.place is Place.FOLDER
+                raise InputError(say("Choose the folder first.") if is_folder else say("Choose the file first."))
             unchanged = path == self._given.path and kind is kind_of(self._given)
             return self._given if unchanged else Address(kind.schemes[0], path)
         same = self._given.scheme in kind.schemes

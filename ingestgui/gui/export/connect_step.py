@@ -106,7 +106,7 @@ class ConnectStep(Step):
 
     def connect_if_file(self) -> None:
         """An opened job reaches for no server unasked."""
-        if self.form.source_kind.place in (Place.FILE, Place.FILE_OR_FOLDER):
+        if self.form.source_kind.place in (Place.FILE, Place.FILE_OR_FOLDER, Place.FOLDER):
             self.go_on()
 
     def _login(self) -> tuple[Address, str | None, bool] | None:

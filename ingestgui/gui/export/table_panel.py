@@ -112,7 +112,7 @@ class TablePanel(QFrame):
         self.records.show_table(table)
         self._name.setText(table.name if table else query_name)
         about = [said(word(table.type)), table.id.schema, table.comment] if table else [said(word("query"))]
-        self._layout_button.setVisible(bool(table and table.layout))
+        self._layout_button.setVisible(bool(table and table.layout and not table.archived_as))
         if table and table.layout:
             about = [said(table.layout.summary)]
         self._about.setText(one_line(" · ".join(filter(None, about))))

@@ -1,13 +1,15 @@
 """The menu of what can be done with a package besides reading it. Each entry opens a dialog."""
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
 from ingestgui.gui.kit.words import said
 from ingestgui.gui.package.opened import Opened
+from ingestgui.model.address import Address
+from ingestgui.model.job import Job
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,11 @@ def _open(use: Use, parent: QWidget, opened: Opened) -> None:
     dialog = getattr(importlib.import_module(f"ingestgui.gui.{module}"), name)(parent, opened)
     dialog.finished.connect(opened.reload)
     dialog.open()
+
+
+def part_job(opened: Opened) -> Job:
+    """Nothing is ticked yet. Title, content and period are left to be stated, since they describe the whole."""
+    contents = opened.protocol.contents
+    description = replace(contents.description, title="", content="", coverage="", operator=opened.settings.author)
+    source = Address("package", str(opened.package.folder.path))
+    return Job(str(source), description, tables=(), files=(), language=contents.language)

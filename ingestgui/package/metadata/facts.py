@@ -24,6 +24,7 @@ def of_source(contents: Contents) -> list[Fact]:
     return given(
         (say("Source"), wording.product(source)),
         (say("Address"), source.url),
+        *wording.ancestors(contents),
         (say("Character set of the source"), source.charset),
         (say("Driver"), f"{source.driver} {source.driver_version}".strip()),
         (say("Encryption"), stored(source.encryption)),

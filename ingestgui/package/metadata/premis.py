@@ -125,6 +125,8 @@ class _Premis:
             )
             self._related("structural", "represents", self._entities.entity, "UUID")
             self._related("derivation", "has source", self._entities.source)
+            for ancestor in self._contents.ancestors:
+                self._related("derivation", "has source", ancestor.seal, "seal")
             for place in range(len(self._protocol.events)):
                 self._identifier("linkingEvent", self._entities.event(place + 1))
 

@@ -58,6 +58,15 @@ def attribute(element: Element, name: str) -> str:
     return unescape(element.get(name, ""))
 
 
+def attributes(element: Element, *names: str) -> list[str]:
+    return [attribute(element, name) for name in names]
+
+
+def number_of(element: Element, name: str) -> int | None:
+    value = element.get(name)
+    return None if value is None else int(value)
+
+
 def text_of(element: Element, path: str = ".") -> str:
     return unescape(element.findtext(path) or "")
 

@@ -1,0 +1,1 @@
+"""A package as a source, from which a smaller one can be exported."""
