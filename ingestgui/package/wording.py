@@ -183,7 +183,7 @@ def product(source: SourceInfo) -> str:
     name = (
         say("Delivered files") if source.product == "Delivered files" else f"{source.product} {source.version}".strip()
     )
-    return say("Package, first exported from: {product}", product=name) if source.driver == PACKAGE_DRIVER else name
+    return say("Package ({product})", product=name) if source.driver == PACKAGE_DRIVER else name
 
 
 def ancestors(contents: Contents) -> list[tuple[str, str]]:

@@ -68,7 +68,7 @@ class PackagePage(QFrame):
         self.seal_button = button(_("With the seal…"), lambda: SealDialog(self).open())
         self.resume_button = button(_("Resume the export…"), lambda: self.resume.emit(path), "primary")
         self.cancel_button = button(_("Cancel"), self._cancel)
-        self.use_button = button(_("Use"))
+        self.use_button = button(_("Use"), symbol="arrow-down")
         if protocol:
             menu = uses_menu(self, self.opened)
             menu.addAction(_("Export a part…")).triggered.connect(lambda: self.export_part.emit(part_job(self.opened)))
