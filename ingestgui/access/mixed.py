@@ -6,6 +6,8 @@ So a text keeps its quotes as part of its value where it could be taken for anyt
 import re
 from collections.abc import Sequence
 
+from ingestgui.access.result import ResultColumn, Row
+from ingestgui.model.catalog import Kind
 from ingestgui.model.csv_writer import quoted
 from ingestgui.model.values import Bare
 
@@ -25,6 +27,13 @@ def from_sql(value: str | None) -> str | None:
     if len(value) > 1 and value[0] == value[-1] == '"':
         return value[1:-1]
     return Bare(value) if _IS_BARE(value) else value
+
+
+def restored(batch: Sequence[Row], columns: Sequence[ResultColumn]) -> Sequence[Row]:
+    marked = [column.kind is Kind.MIXED for column in columns]
+    if not any(marked):
+        return batch
+    return [[from_sql(cell) if own else cell for cell, own in zip(row, marked, strict=True)] for row in batch]
 
 
 def unmarked(sql: str) -> str:

@@ -1,18 +1,18 @@
 """Saves a result as a new file, in the format that its name ends with."""
 
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from ingestgui.access.result import Result, Row
-from ingestgui.model import csv_writer
-from ingestgui.model.catalog import Kind
+from ingestgui.access.to_csv import write_csv
+from ingestgui.access.to_parquet import write_parquet
+from ingestgui.access.to_xlsx import write_xlsx
 from ingestgui.model.errors import InputError
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
 from ingestgui.model.text import say
-from ingestgui.model.values import Bare
 from ingestgui.package.outside import check_new, new_file
 
 EXTENSIONS = (".csv", ".xlsx", ".parquet")
@@ -31,7 +31,6 @@ def save_result(result: Result, target: Path, progress: OnProgress, cancel: Canc
 
     def counted() -> Generator[Sequence[Row]]:
         nonlocal rows
-        rows = 0
         with closing(result.batches()) as batches:
             for batch in batches:
                 cancel.check()
@@ -48,25 +47,11 @@ def save_result(result: Result, target: Path, progress: OnProgress, cancel: Canc
                 )
 
     with new_file(target) as part, part.open("wb") as file:
-        write_csv(replace(result, batches=counted), file.write)
+        match target.suffix.lower():
+            case ".xlsx":
+                write_xlsx(replace(result, batches=counted), file)
+            case ".parquet":
+                write_parquet(replace(result, batches=counted), file, cancel)
+            case _:
+                write_csv(replace(result, batches=counted), file.write)
     return rows
-
-
-def write_csv(result: Result, write: Callable[[bytes], object]) -> None:
-    """In the archival form. The header waits for the first rows, so that a query that fails at once writes nothing."""
-    header = csv_writer.document([column.name for column in result.columns])
-    with closing(result.batches()) as batches:
-        for batch in batches:
-            columns = [
-                list(map(_mixed_field, cells)) if column.kind is Kind.MIXED else csv_writer.fields(cells)
-                for column, cells in zip(result.columns, zip(*batch, strict=True), strict=True)
-            ]
-            write(header + csv_writer.lines(zip(*columns, strict=True)))
-            header = b""
-    write(header)
-
-
-def _mixed_field(cell: str | None) -> str:
-    if cell is None:
-        return ""
-    return cell if isinstance(cell, Bare) and not csv_writer.needs_quotes(cell) else csv_writer.quoted(cell)

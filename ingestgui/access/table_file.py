@@ -29,22 +29,44 @@ def literal(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
+def spellings(path: Path) -> tuple[str, str]:
+    """As it is, and as the pattern for which DuckDB takes every path."""
+    return str(path), glob.escape(str(path))
+
+
+def direct_path(package: Package, table: TableRecord) -> Path | None:
+    """None where DuckDB needs a copy: for a mixed column, and for a path that no pattern can spell."""
+    path = long_path(package.folder.path / table.path)
+    text = str(path)
+    unspellable = any("\\" in part for part in path.parts[1:]) or text.startswith("\\\\?\\")
+    if unspellable or text.encode(errors="replace").decode() != text or not layout.is_safe(table.path):
+        return None
+    return None if any(column.kind is Kind.MIXED for column in table.columns) else path
+
+
+def read_csv(path: Path, width: int, longest: int, *, parallel: bool) -> str:
+    """The call that gives the text columns c0, c1, … `longest` is in bytes, and no row is longer."""
+    columns, line = ", ".join(f"'c{place}': 'VARCHAR'" for place in range(width)), max(_USUAL_LINE, longest + 2)
+    return (
+        f"read_csv({literal(spellings(path)[1])}, columns = {{{columns}}}, {_OPTIONS}, parallel = {parallel}, "
+        f"max_line_size = {line}, buffer_size = {max(8 * _USUAL_LINE, 2 * line)})"
+    )
+
+
+def room_for(longest: int) -> int:
+    """The memory that rows of this length need beyond the usual."""
+    return 12 * max(0, longest - _USUAL_LINE)
+
+
 class TableFile:
     def __init__(self, package: Package, table: TableRecord, record: FileRecord | None, copy: Path) -> None:
         self.table, self._package, self._record = table, package, record
-        own = long_path(package.folder.path / table.path)
         self._mixed = [place for place, column in enumerate(table.columns) if column.kind is Kind.MIXED]
-        # DuckDB takes every path for a pattern, and no pattern can spell a backslash in a name or Windows' long form.
-        unspellable = any("\\" in part for part in own.parts[1:]) or str(own).startswith("\\\\?\\")
-        self._copied = bool(self._mixed) or unspellable or not _is_utf8(str(own)) or not layout.is_safe(table.path)
-        self.path = copy if self._copied else own
+        self.path = direct_path(package, table) or copy
+        self._copied = self.path == copy
         self._lock = threading.Lock()
-        self._line, self._parallel = _USUAL_LINE, True
+        self._line, self._parallel = 0, True
         self._checked_state: tuple[int, int] | None = None
-
-    @property
-    def spellings(self) -> list[str]:
-        return [str(self.path), glob.escape(str(self.path))]
 
     @property
     def checked(self) -> bool:
@@ -52,8 +74,7 @@ class TableFile:
 
     @property
     def memory(self) -> int:
-        """What its longest rows need beyond the usual."""
-        return 12 * (self._line - _USUAL_LINE)
+        return room_for(self._line)
 
     def named(self, problem: str) -> str:
         return say("Table “{table}”: {problem}", table=self.table.title, problem=problem)
@@ -62,11 +83,7 @@ class TableFile:
         state = self._state()
         if self._copied or (self.checked and state != self._checked_state):
             self.check(cancel)
-        columns = ", ".join(f"'c{place}': 'VARCHAR'" for place in range(len(self.table.columns)))
-        return (
-            f"read_csv({literal(self.spellings[1])}, columns = {{{columns}}}, {_OPTIONS}, parallel = {self._parallel}, "
-            f"max_line_size = {self._line}, buffer_size = {max(8 * _USUAL_LINE, 2 * self._line)})"
-        )
+        return read_csv(self.path, len(self.table.columns), self._line, parallel=self._parallel)
 
     def check(self, cancel: CancelToken) -> None:
         """Holds checksum, header and rows against the protocol, and learns how long the rows are."""
@@ -88,7 +105,7 @@ class TableFile:
                     if copy:
                         copy.write(data)
             # The parallel reader guesses where a row begins, and text that itself looks like CSV misleads it.
-            self._line, self._parallel = max(_USUAL_LINE, longest + 2), not breaks
+            self._line, self._parallel = longest, not breaks
             self._checked_state = state
 
     @contextmanager
@@ -123,7 +140,3 @@ class TableFile:
         if status.st_size != self._record.size:
             raise damaged(path, self.named(say("The file was changed.")))
         return status.st_size, status.st_mtime_ns
-
-
-def _is_utf8(text: str) -> bool:
-    return text.encode(errors="replace").decode() == text
