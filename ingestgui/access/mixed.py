@@ -29,6 +29,10 @@ def from_sql(value: str | None) -> str | None:
     return Bare(value) if _IS_BARE(value) else value
 
 
+def is_binary(value: str) -> bool:
+    return value.startswith(("x'", "lobs/")) and bool(_IS_BARE(value))
+
+
 def restored(batch: Sequence[Row], columns: Sequence[ResultColumn]) -> Sequence[Row]:
     marked = [column.kind is Kind.MIXED for column in columns]
     if not any(marked):

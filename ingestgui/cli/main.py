@@ -28,7 +28,7 @@ _SECTIONS = {
     "Using a package": {
         # browse
         #
-        # query
+        **dict.fromkeys(("query", "search", "record"), "query"),
         #
         # restore
         #

@@ -62,14 +62,14 @@ def _prepare(language: str, *templates: str) -> None:
         _environment(language if language in LANGUAGES else "en").get_template(name)
 
 
-def _render(template: str, language: str, **values: object) -> bytes:
+def render(template: str, language: str, **values: object) -> bytes:
     page = _environment(language if language in LANGUAGES else "en").get_template(template).render(**values)
     return escape(page).encode()
 
 
 def report(protocol: Protocol, language: str = "") -> bytes:
     contents = protocol.contents
-    return _render(
+    return render(
         "report.html",
         language or contents.language,
         protocol=protocol,
@@ -80,16 +80,14 @@ def report(protocol: Protocol, language: str = "") -> bytes:
 
 
 def receipt(protocol: Protocol, language: str = "") -> bytes:
-    return _render(
-        "receipt.html", language or protocol.contents.language, protocol=protocol, contents=protocol.contents
-    )
+    return render("receipt.html", language or protocol.contents.language, protocol=protocol, contents=protocol.contents)
 
 
 def account(protocol: Protocol, language: str = "") -> bytes:
     """Of the export alone. It is written before the seal, which covers it."""
     export = Protocol(protocol.contents, protocol.events[:1])
-    return _render("account.html", language or export.contents.language, protocol=export, contents=export.contents)
+    return render("account.html", language or export.contents.language, protocol=export, contents=export.contents)
 
 
 def readme(description: Description, language: str) -> bytes:
-    return _render(f"readme.{language}.txt", language, description=description)
+    return render(f"readme.{language}.txt", language, description=description)
