@@ -7,7 +7,7 @@ from tests.support.packages import Read, job_for
 
 
 def states(step):
-    return {row[0]: row[2] for row in step._rows}
+    return {row[0]: row[2] for row in step.tables.cells.rows}
 
 
 def test_what_failed_is_left_out_and_the_rest_resumed_in_the_same_folder(user, sqlite, tmp_path):

@@ -15,11 +15,12 @@ from ingestgui.export.resume import Unfinished, is_resumable
 from ingestgui.export.run import export_job
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.export.resume_card import ResumeCard
+from ingestgui.gui.export.run_tables import RunTables
 from ingestgui.gui.export.step import Step
 from ingestgui.gui.kit.banner import Banner, open_log
-from ingestgui.gui.kit.grid import Grid, Remarks, remarks_of
+from ingestgui.gui.kit.grid import Remarks, remarks_of
 from ingestgui.gui.kit.widgets import Line, button, card, label, row, stack
-from ingestgui.gui.kit.words import _, duration, number, said, size
+from ingestgui.gui.kit.words import _, duration, said, size
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.receipt_dialog import ReceiptDialog
 from ingestgui.gui.settings import Recent
@@ -46,10 +47,7 @@ class RunStep(Step):
         self._redone: list[tuple[str, str]] = []
         self.resume_card = ResumeCard(self.resume, self._leave_out_and_resume)
         self._incomplete: ExportIncomplete | None = None
-        self._rows: list[list[str]] = []
-        self._symbols: list[tuple[str, str] | None] = []
-        self._positions: dict[str, int] = {}
-        self.banner, self.remarks, self.tables = Banner(32), Remarks(_("Warnings"), 170), Grid(_("Tables"))
+        self.banner, self.remarks, self.tables = Banner(32), Remarks(_("Warnings"), 170), RunTables()
         self.current, self.figures = Line(role="heading"), Line(role="quiet")
         self.bar = QProgressBar(textVisible=False)
         self.bar.setAccessibleName(_("Progress"))
@@ -142,9 +140,10 @@ class RunStep(Step):
             finally:
                 idle.release()
 
-        for widget in (self.banner, self.resume_card, self._result, self.remarks, self.tables):
+        for widget in (self.banner, self.resume_card, self._result, self.remarks):
             widget.hide()
-        self._rows, self._redone = [], []
+        self.tables.forget()
+        self._redone = []
         self.current.setText(_("Connecting and reading the list of tables…"))
         self.figures.clear()
         self.bar.setRange(0, 0)
@@ -153,14 +152,7 @@ class RunStep(Step):
 
     def _list_tables(self, plan: Plan) -> None:
         self._plan = plan
-        self._positions = {planned.title: index for index, planned in enumerate(plan.tables)}
-        self._rows = [[planned.title, "", _("waiting")] for planned in plan.tables]
-        self._rows += [[_("Delivered files"), "", _("waiting")]] if plan.files else []
-        self._symbols = [("waiting", "faint")] * len(self._rows)
-        self.tables.show_rows((_("Table"), _("Rows"), _("State")), self._rows, (1,), self._symbols)
-        self.tables.setColumnWidth(1, 130)
-        self.tables.fit_height(12)
-        self.tables.show()
+        self.tables.show_plan(plan)
         self.figures.clear()
         self.current.setText(_("Opening the source. Tables that others have locked are waited for."))
 
@@ -171,10 +163,7 @@ class RunStep(Step):
             self.draft.settings.remember(Recent("package", str(self._target), self.draft.title, now()))
 
     def _show_kept(self, resumption: Resumption) -> None:
-        for title, rows in resumption.kept.items():
-            index = self._positions[title]
-            self._rows[index][1:], self._symbols[index] = (number(rows), _("checked again and kept")), ("good", "good")
-        self.tables.viewport().update()
+        self.tables.mark_kept(resumption.kept)
         self._redone = [
             ("info", _("{table} is read again. {reason}", table=title, reason=reason))
             for title, reason in resumption.redone.items()
@@ -209,19 +198,15 @@ class RunStep(Step):
             self.current.setText(_("Checking keys, describing and sealing…"))
             self.figures.clear()
             return
-        state, symbol = {
-            Stage.READING: (_("being read"), ("waiting", "accent_text")),
-            Stage.CHECKING: (_("being read back"), ("waiting", "accent_text")),
-            Stage.DONE: (_("written and read back"), ("good", "good")),
-            Stage.FAILED: (_("failed"), ("bad", "bad")),
-        }[progress.stage]
-        index = self._positions[progress.table]
-        self._rows[index][1:] = "" if progress.stage is Stage.FAILED else number(progress.rows), state
-        self._symbols[index] = symbol
-        self.tables.scrollTo(self.tables.cells.index(index, 0))
-        self.tables.viewport().update()
+        self.tables.advance(progress)
+        places = self.tables.positions
         self.current.setText(
-            _("Table {number} of {all}: {name}", number=index + 1, all=len(self._positions), name=progress.table)
+            _(
+                "Table {number} of {all}: {name}",
+                number=places[progress.table] + 1,
+                all=len(places),
+                name=progress.table,
+            )
         )
         self.figures.setText(
             _(
@@ -239,7 +224,7 @@ class RunStep(Step):
         if exported.already_complete:
             self.banner.say("good", extent, heading=_("Already complete: nothing was changed"))
         elif contents.originals:
-            self._rows[-1][2], self._symbols[-1] = _("written and read back"), ("good", "good")
+            self.tables.mark_files_done()
         self.seal.setText(wording.grouped(exported.seal))
         self._result.show()
         self.remarks.show_remarks([*remarks_of(contents.notices), *self._redone])
@@ -284,10 +269,7 @@ class RunStep(Step):
             self._ended()
 
     def _ended(self) -> None:
-        for index, own in enumerate(self._rows):
-            if self._symbols[index] not in (("good", "good"), ("bad", "bad")):
-                own[1:], self._symbols[index] = ("", _("not finished")), ("remove", "quiet")
-        self.tables.viewport().update()
+        self.tables.mark_the_rest_unfinished()
         self._progress.hide()
         if self.unfinished:
             self.resume_card.offer(self.unfinished, failures=self._incomplete is not None)
