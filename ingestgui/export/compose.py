@@ -28,10 +28,7 @@ def untouched_selections(catalog: Catalog) -> dict[TableName, Selection]:
 
 
 def excluding_only(selection: Selection, columns: tuple[str, ...]) -> Selection:
-    """`replace` takes five times as long, which a pattern that fits thousands of tables makes a noticeable wait."""
-    copy = object.__new__(Selection)
-    vars(copy).update(vars(selection), exclude_columns=columns)
-    return copy
+    return selection.but(exclude_columns=columns)
 
 
 def compose(

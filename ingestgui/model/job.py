@@ -70,6 +70,12 @@ class Selection:
     """For the checks: what dates a row."""
     running_number: str = ""
 
+    def but(self, **changes: object) -> "Selection":
+        """`replace` takes five times as long, which thousands of tables make a noticeable wait."""
+        copy = object.__new__(Selection)
+        vars(copy).update(vars(self), **changes)
+        return copy
+
 
 @dataclass(frozen=True)
 class NamedQuery:

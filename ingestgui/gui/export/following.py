@@ -1,36 +1,14 @@
 """Keeps a draft's ticks in step with the tables that its records reach."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 
-from ingestgui.appraisal.records.reach import Reach, reach_of
+from ingestgui.appraisal.records.reach import Reach, is_hidden, reach_of
 from ingestgui.model.catalog import Catalog, TableName, TableType
 from ingestgui.model.job import Relation, Selection
-from ingestgui.model.relations import known_relations
 
 
 def _partitioning(catalog: Catalog) -> list[TableName]:
     return [table.id for table in catalog.tables if table.type in (TableType.PARTITION, TableType.PARTITIONED)]
-
-
-def _near(catalog: Catalog, masters: Collection[TableName], relations: Sequence[Relation]) -> Catalog:
-    """Without the tables that the records cannot come to, so that their keys need not be gone through."""
-    if catalog.derived(_partitioning):
-        return catalog
-    children, parents = defaultdict(list), defaultdict(list)
-    for own in known_relations(catalog, relations):
-        children[own.key.parent].append(own.child)
-        parents[own.child].append(own.key.parent)
-    found = set(masters)
-    for onward in (children, parents):
-        fresh = found
-        while fresh := {there for here in fresh for there in onward[here]} - found:
-            found |= fresh
-    # A name that fits several tables must go on doing so.
-    names = ((own.child, own.child_schema, own.parent, own.parent_schema) for own in relations)
-    found.update(table.id for own in names for table in (*catalog.find(*own[:2]), *catalog.find(*own[2:])))
-    return replace(catalog, tables=tuple(table for table in catalog.tables if table.id in found))
 
 
 class Following:
@@ -40,7 +18,6 @@ class Following:
         self.potential = Reach()
         """What the records would reach if nothing were left out."""
         self._potential_of: object = None
-        self._near: Catalog | None = None
         self._reach = Reach()
         self._reach_of: object = None
         self._offered: frozenset[TableName] = frozenset()
@@ -49,27 +26,21 @@ class Following:
     def aim(self, catalog: Catalog, masters: Iterable[TableName], relations: Sequence[Relation]) -> None:
         chosen = {id_: Selection(id_.name, master=True) for id_ in masters}
         if (state := (id(catalog), chosen, relations)) != self._potential_of:
-            self._near = _near(catalog, chosen, relations) if chosen else catalog
-            self._potential_of, self.potential = state, reach_of(self._near, chosen, relations)
+            self._potential_of, self.potential = state, reach_of(catalog, chosen, relations)
 
     def reach(self, catalog: Catalog, chosen: Mapping[TableName, Selection], relations: Sequence[Relation]) -> Reach:
         self.aim(catalog, [id_ for id_, own in chosen.items() if own.master], relations)
         potential = self.potential
-        if not (potential.masters and self._near):
+        if not potential.masters:
             return potential
         left_out = potential.tables.difference(chosen)
         # Partitions stand in for their table. Of all other tables, only the columns that lead somewhere matter.
         parts = {id_: chosen[id_].exclude_columns for id_ in catalog.derived(_partitioning) if id_ in chosen}
-        cut = [
-            link
-            for link in potential.up
-            if link.child in chosen and not set(link.columns).isdisjoint(chosen[link.child].exclude_columns)
-        ]
+        cut = [link for link in potential.up if is_hidden(link, chosen)]
         if not (left_out or parts or cut):
             return potential
         if (state := (self._potential_of, left_out, parts, cut)) != self._reach_of:
-            near = {id_: chosen[id_] for id_ in self._near.by_id if id_ in chosen}
-            self._reach_of, self._reach = state, reach_of(self._near, near, relations, left_out)
+            self._reach_of, self._reach = state, reach_of(catalog, chosen, relations, left_out)
         return self._reach
 
     def start(self, chosen: Mapping[TableName, Selection]) -> None:
