@@ -1,5 +1,6 @@
 """Works out which rows whole records and samples take, and what the archivist should know of that."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from ingestgui.model.catalog import TableName
 from ingestgui.model.errors import Cause, SourceError
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage, unreported
+from ingestgui.model.relations import Link
 from ingestgui.model.text import listed, say, sentences
 from ingestgui.package.share_wording import sample_text
 from ingestgui.sources.base import Reading, Source
@@ -113,15 +115,23 @@ def _failing(plan: Plan, table: str, error: SourceError) -> Plan:
 def _with_shares(plan: Plan, gathered: Gathered) -> Plan:
     tables = tuple(replace(own, share=gathered.shares[own.table.id]) if own.is_picked else own for own in plan.tables)
     whole = {plan.catalog.label(own.table.id) for own in tables if own.share and own.has_every_row}
+    down, referring = set(plan.reach.down), defaultdict(list)
+    for link in gathered.joints:
+        referring[link.child].append(link)
+    notices: list[Notice] = []
+    for own in tables:
+        if own.share:
+            notices += _master_notices(plan, own, gathered)
+            notices += _link_notices(plan, own.title, gathered, referring[own.table.id], down)
     return replace(
         plan,
         tables=tables,
         omissions=tuple(own for own in plan.omissions if not (own.what == "rows" and own.table in whole)),
-        notices=(*plan.notices, *(notice for own in tables for notice in _notices(plan, own, gathered))),
+        notices=(*plan.notices, *notices),
     )
 
 
-def _notices(plan: Plan, planned: PlannedTable, gathered: Gathered) -> Iterator[Notice]:
+def _master_notices(plan: Plan, planned: PlannedTable, gathered: Gathered) -> Iterator[Notice]:
     share, title = planned.share, planned.title
     if share and share.master and not share.chosen:
         yield Notice(Level.WARNING, "no-records", say("Its filter chooses no record."), title)
@@ -139,9 +149,11 @@ def _notices(plan: Plan, planned: PlannedTable, gathered: Gathered) -> Iterator[
             ),
         )
         yield Notice(Level.WARNING, "came-along", text, title)
-    for link, joint in gathered.joints.items() if share else ():
-        if link.child != planned.table.id:
-            continue
+
+
+def _link_notices(plan: Plan, title: str, gathered: Gathered, links: list[Link], down: set[Link]) -> Iterator[Notice]:
+    for link in links:
+        joint = gathered.joints[link]
         names = {"columns": ", ".join(link.columns), "parent": plan.catalog.label(link.parent)}
         if joint.near:
             text = say(
@@ -151,7 +163,7 @@ def _notices(plan: Plan, planned: PlannedTable, gathered: Gathered) -> Iterator[
                 **names,
             )
             yield Notice(Level.INFO, "matched-loosely", text, title)
-        if joint.orphans and link in plan.reach.down:
+        if joint.orphans and link in down:
             text = say(
                 "Rows whose {columns} matches no row of “{parent}” in the source: {count}. This relation brings them "
                 "to no record.",
