@@ -1,9 +1,8 @@
 """The job that the export page edits, and its autosave."""
 
 import os
-from collections import deque
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,10 +10,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from ingestgui.appraisal.records.reach import Reach, with_reach
 from ingestgui.export.adapting import fitted_job, fitted_selection
-from ingestgui.export.compose import excluding_only, remembering, selection_of, untouched_selections
+from ingestgui.export.compose import remembering, selection_of
 from ingestgui.export.originals import withheld
 from ingestgui.export.resolve import resolve
 from ingestgui.gui.export.following import Following
+from ingestgui.gui.export.ticks import Ticks
 from ingestgui.gui.kit.words import _, language, notice_text, said
 from ingestgui.gui.settings import Recent, Settings, save_later
 from ingestgui.jobfile import save_job
@@ -24,13 +24,6 @@ from ingestgui.model.errors import disk_errors
 from ingestgui.model.job import Description, Job, NamedQuery, Reason, Selection
 from ingestgui.package.records import now
 from ingestgui.places import home
-
-
-@dataclass(frozen=True)
-class _Ticks:
-    tables: set[TableName]
-    files: set[str]
-    selections: dict[TableName, Selection]
 
 
 class Draft(QObject):
@@ -49,17 +42,11 @@ class Draft(QObject):
         self._autosave_path = path if path and is_draft else drafts / f"{os.urandom(6).hex()}.toml"
         self.job_path = None if is_draft else path
         self.password: str | None = None
-        self.catalog: Catalog | None = None
-        self.ticked: set[TableName] = set()
-        self.ticked_files: set[str] = set()
+        self._ticks = Ticks()
         self.reasons: dict[tuple[TableName, str], str] = {}
         self.differences: list[str] = []
         self.target = ""
-        self._selections: dict[TableName, Selection] = {}
-        """Those that the job stated or the user revised."""
-        self._chosen: tuple[object, dict[TableName, Selection]] = None, {}
-        self._unclear_files: set[str] = set()
-        self._undoable: deque[_Ticks] = deque(maxlen=50)
+        self._chosen: tuple[object, object, Mapping[TableName, Selection]] = None, None, {}
         self._timer = QTimer(self, singleShot=True, interval=700)
         self._timer.timeout.connect(self._autosave)
         self._following = Following()
@@ -75,6 +62,18 @@ class Draft(QObject):
         return cls(Job("", description, tables=(), files=(), language=language()), settings)
 
     @property
+    def catalog(self) -> Catalog | None:
+        return self._ticks.catalog
+
+    @property
+    def ticked(self) -> Set[TableName]:
+        return self._ticks.tables
+
+    @property
+    def ticked_files(self) -> Set[str]:
+        return self._ticks.files
+
+    @property
     def title(self) -> str:
         description = self.base.description
         source = self.base.source.partition("?")[0].replace("\\", "/").rpartition("/")[2]
@@ -84,7 +83,7 @@ class Draft(QObject):
         catalog, base = self.catalog, self.base
         if catalog is None:
             return base
-        tables = self._ticked_selections().values()
+        tables = self._ticks.selections.values()
         reasons = [
             Reason(id_.name, text, self.selection(catalog.by_id[id_]).schema, column)
             for (id_, column), text in self.reasons.items()
@@ -98,17 +97,15 @@ class Draft(QObject):
 
     def _is_left_out(self, id_: TableName, column: str) -> bool:
         """A reason is kept when its subject is ticked again, but then does not hold."""
-        assert self.catalog
-        return column in self.selection(self.catalog.by_id[id_]).exclude_columns if column else id_ not in self.ticked
+        return column in self._ticks.selection(id_).exclude_columns if column else id_ not in self.ticked
 
     def _whole_job(self) -> Job:
         """With what she has decided of tables that are not ticked, and so may be ticked on another day."""
-        job = self.job()
-        untouched = self.catalog.derived(untouched_selections) if self.catalog else {}
+        job, ticks = self.job(), self._ticks
         aside = (
             replace(own, only_if_reached=True)
-            for id_, own in self._selections.items()
-            if id_ not in self.ticked and replace(own, known_columns={}) != untouched[id_]
+            for id_, own in ticks.revised.items()
+            if id_ not in ticks.tables and replace(own, known_columns={}) != ticks.untouched(id_)
         )
         return replace(job, tables=(*(job.tables or ()), *aside)) if self.catalog else job
 
@@ -125,10 +122,7 @@ class Draft(QObject):
         if self.catalog and not self.catalog.files:
             job = replace(job, files=job.files or ())
         resolved = resolve(job, catalog)
-        self._undoable.clear()
-        self.catalog, self.ticked, self.reasons = catalog, set(resolved.chosen), resolved.reasons
-        self._unclear_files = {own.layout.file for own in catalog.tables if own.layout and own.problem}
-        self._selections = {
+        revised = {
             id_: replace(selection, schema=selection_of(catalog.by_id[id_], catalog).schema, cut=False)
             for id_, selection in (resolved.aside | resolved.chosen).items()
         }
@@ -136,9 +130,8 @@ class Draft(QObject):
             withheld(catalog, resolved.chosen, ()).keys()
             - withheld(catalog, resolved.chosen, catalog.file_by_path).keys()
         )
-        self.ticked_files = (
-            {f.path for f in catalog.files if f.plain} - unnamed if job.files is None else set(job.files)
-        )
+        files = {f.path for f in catalog.files if f.plain} - unnamed if job.files is None else job.files
+        self._ticks, self.reasons = Ticks(catalog, resolved.chosen, files, revised), resolved.reasons
         self.differences = [*map(said, resolved.problems), *map(notice_text, resolved.changes)]
 
         def placed(reason: Reason) -> bool:
@@ -161,30 +154,21 @@ class Draft(QObject):
         """Drop all that refers to tables and columns which the source no longer has."""
         assert self.catalog
         catalog = self.catalog
-        self._selections = {id_: fitted_selection(own, catalog.by_id[id_]) for id_, own in self._selections.items()}
-        self.ticked_files &= catalog.file_by_path.keys()
+        revised = {id_: fitted_selection(own, catalog.by_id[id_]) for id_, own in self._ticks.revised.items()}
+        self._ticks = Ticks(catalog, self.ticked, self.ticked_files & catalog.file_by_path.keys(), revised)
         self.base = replace(fitted_job(self.base, catalog), tables=(), reasons=())
         self.differences = []
-        self._undoable.clear()
         self.restructured.emit()
         self.changed.emit()
 
     def selection(self, table: Table) -> Selection:
-        """It outlives its tick, so that unticking a table by mistake loses no filter."""
-        assert self.catalog
-        return self._selections.get(table.id) or self.catalog.derived(untouched_selections)[table.id]
-
-    def _ticked_selections(self) -> dict[TableName, Selection]:
-        """In the order of the catalog."""
-        if not (self.catalog and self.ticked):
-            return {}
-        every, ticked = self.catalog.derived(untouched_selections) | self._selections, self.ticked
-        return {id_: own for id_, own in every.items() if id_ in ticked}
+        return self._ticks.selection(table.id)
 
     def chosen(self) -> dict[TableName, Selection]:
-        if (state := (self._ticked_selections(), self.reach)) != self._chosen[0]:
-            self._chosen = state, with_reach(*state)
-        return dict(self._chosen[1])
+        selections = self._ticks.selections
+        if self._chosen[0] is not selections or self._chosen[1] is not self.reach:
+            self._chosen = selections, self.reach, with_reach(selections, self.reach)
+        return dict(self._chosen[2])
 
     @property
     def reachable(self) -> frozenset[TableName]:
@@ -197,34 +181,27 @@ class Draft(QObject):
 
     def _find_reach(self) -> None:
         assert self.catalog
-        self.reach = self._following.reach(self.catalog, self._ticked_selections(), self.base.relations)
+        self.reach = self._following.reach(self.catalog, self._ticks.selections, self.base.relations)
 
     def _bring_along(self) -> None:
         if catalog := self.catalog:
-            masters = [id_ for id_, own in self._selections.items() if own.master and id_ in self.ticked]
+            masters = [id_ for id_, own in self._ticks.revised.items() if own.master and id_ in self.ticked]
             self._following.aim(catalog, masters, self.base.relations)
             fresh, gone = self._following.changes(self.ticked, lambda id_: bool(self.reasons.get((id_, ""))))
             for id_ in fresh | gone:
-                self._take(catalog.by_id[id_], id_ in fresh)
+                self._ticks.take(catalog.by_id[id_], id_ in fresh)
             self._find_reach()
 
     def revise(self, table: Table, selection: Selection) -> None:
         if selection != self.selection(table):
-            self._selections[table.id] = selection
+            self._ticks.revise(table.id, selection)
             self.changed.emit()
 
     def before_ticking(self) -> None:
-        self._undoable.append(_Ticks(set(self.ticked), set(self.ticked_files), dict(self._selections)))
+        self._ticks.remember()
 
     def undo_tick(self) -> None:
-        """Only the boxes go back. Filters and notes typed since then stay."""
-        if self._undoable and self.catalog:
-            before = self._undoable.pop()
-            self.ticked, self.ticked_files = before.tables, before.files
-            for id_, selection in list(self._selections.items()):
-                earlier = before.selections.get(id_) or self.catalog.derived(untouched_selections)[id_]
-                if selection.exclude_columns != earlier.exclude_columns:
-                    self._selections[id_] = excluding_only(selection, earlier.exclude_columns)
+        if self._ticks.undo():
             self.changed.emit()
 
     def tick(self, tables: Iterable[Table], on: bool, *, same_step: bool = False) -> None:
@@ -232,7 +209,7 @@ class Draft(QObject):
         if not same_step:
             self.before_ticking()
         for table in tables:
-            self._take(table, on)
+            self._ticks.take(table, on)
         self.changed.emit()
 
     def untick_everything(self) -> None:
@@ -240,24 +217,14 @@ class Draft(QObject):
         assert self.catalog
         self.before_ticking()
         for table in self.catalog.tables:
-            self._take(table, False)
-        self.ticked_files -= {file.path for file in self.catalog.files if file.plain}
+            self._ticks.take(table, False)
+        self._ticks.files -= {file.path for file in self.catalog.files if file.plain}
         self.changed.emit()
-
-    def _take(self, table: Table, on: bool) -> None:
-        """A table's file goes with it, so that an unticked table does not come along in its original."""
-        unclear = bool(table.layout and table.problem)
-        if not unclear and ((table.id in self.ticked) == on or (on and table.problem)):
-            return
-        (self.ticked.add if on and not unclear else self.ticked.discard)(table.id)
-        # An unclear table is taken as its file, so the tick of another sheet must not take that file.
-        if table.layout and (unclear or not on or table.layout.file not in self._unclear_files):
-            (self.ticked_files.add if on else self.ticked_files.discard)(table.layout.file)
 
     def tick_files(self, files: Iterable[DeliveredFile], on: bool) -> None:
         self.before_ticking()
         paths = {file.path for file in files if file.plain}
-        self.ticked_files = self.ticked_files | paths if on else self.ticked_files - paths
+        (self._ticks.files.update if on else self._ticks.files.difference_update)(paths)
         self.changed.emit()
 
     def give_file_reason(self, files: Iterable[DeliveredFile], text: str) -> None:
@@ -267,17 +234,7 @@ class Draft(QObject):
     def tick_columns(self, columns: Iterable[tuple[Table, Iterable[str]]], on: bool) -> None:
         self.before_ticking()
         for table, names in columns:
-            ticked = table.id in self.ticked
-            if table.problem or not (on or ticked):
-                continue
-            selection = self.selection(table)
-            out = set(selection.exclude_columns) if ticked else {column.name for column in table.columns}
-            out = out.difference(names) if on else out.union(names)
-            excluded = tuple([column.name for column in table.columns if column.name in out or not column.readable])
-            kept = len(excluded) < len(table.columns)
-            self._take(table, kept)
-            if kept:
-                self._selections[table.id] = excluding_only(selection, excluded)
+            self._ticks.take_columns(table, names, on)
         self.changed.emit()
 
     def leave_out(self, tables: Sequence[Table]) -> None:
