@@ -11,12 +11,18 @@ from ingestgui.package.edits import Edit, edited
 from ingestgui.package.outline import Outline, Place, Subject
 
 
+def whole_subjects(catalog: Catalog) -> dict[TableName, Subject]:
+    return {own.id: Subject(catalog.label(own.id), own.id, own.comment, own.columns) for own in catalog.tables}
+
+
 def subjects(catalog: Catalog, chosen: Mapping[TableName, Selection]) -> tuple[Subject, ...]:
-    found = []
+    found, wholes = [], catalog.derived(whole_subjects)
     for id_, selection in chosen.items():
-        table, excluded = catalog.by_id[id_], set(selection.exclude_columns)
-        columns = tuple(own for own in table.columns if own.name not in excluded) if excluded else table.columns
-        found.append(Subject(catalog.label(id_), id_, table.comment, columns))
+        table = wholes[id_]
+        if excluded := set(selection.exclude_columns):
+            columns = tuple([own for own in table.columns if own.name not in excluded])
+            table = Subject(table.title, id_, table.comment, columns)
+        found.append(table)
     return tuple(found)
 
 

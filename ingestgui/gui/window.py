@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import shiboken6
 from PySide6.QtCore import QLibraryInfo, QLocale, QTranslator
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu, QMessageBox
@@ -15,7 +16,7 @@ from ingestgui.gui.export.page import ExportPage
 from ingestgui.gui.kit.adaptive import Roomy
 from ingestgui.gui.kit.banner import message_box, open_log, show_error
 from ingestgui.gui.kit.focus import order_tab_stops
-from ingestgui.gui.kit.theme import apply_theme, icon
+from ingestgui.gui.kit.theme import apply_theme, icon, use_colours
 from ingestgui.gui.kit.words import _, language, use_language
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.package.page import PackagePage
@@ -40,6 +41,7 @@ class Window(QMainWindow):
         self.settings = settings
         self._opening = Worker(self)
         self._translator = QTranslator(self)
+        self._speak()
         self._dress()
         self.setWindowIcon(icon("ingestgui"))
         self._frame = Roomy()
@@ -49,7 +51,7 @@ class Window(QMainWindow):
         self.resize(min(1320, room.width() - 30), min(820, room.height() - 50))
         self._show(StartPage(settings))
 
-    def _dress(self) -> None:
+    def _speak(self) -> None:
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         system = "de" if QLocale.system().language() == QLocale.Language.German else "en"
@@ -57,6 +59,8 @@ class Window(QMainWindow):
         application.removeTranslator(self._translator)
         if self._translator.load(f"qtbase_{language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
             application.installTranslator(self._translator)
+
+    def _dress(self) -> None:
         apply_theme(self, self.settings.appearance)
         self._build_menus()
 
@@ -94,13 +98,22 @@ class Window(QMainWindow):
         self.keep_work()
         setattr(self.settings, setting, value)
         self.settings.save()
+        if setting == "language":
+            self._speak()
+        use_colours(self.settings.appearance)
+        page = self.page.rebuilt()
+        if setting == "appearance":
+            shiboken6.delete(self.page)  # at once, or Qt would restyle all of it
         self._dress()
-        self._show(self.page.rebuilt())
+        self._put(page)
 
     def _show(self, page: Page) -> None:
-        self._opening.cancel()
         if self._frame.widget():
             self.keep_work()
+        self._put(page)
+
+    def _put(self, page: Page) -> None:
+        self._opening.cancel()
         self.page = page
         page.setObjectName("page")
         self._frame.hold(page)
@@ -190,7 +203,7 @@ class Window(QMainWindow):
         message_box(self, QMessageBox.Icon.NoIcon, f"ingestgui {__version__}\n\n{purpose}").open()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if isinstance(self.page, ExportPage) and self.page.run_step.running:
+        if isinstance(self.page, ExportPage) and self.page.running:
             question = _("An export is running. If you quit now, it stays incomplete until you resume it.")
             box = message_box(self, QMessageBox.Icon.Warning, question)
             box.addButton(_("Cancel it and quit"), QMessageBox.ButtonRole.DestructiveRole).clicked.connect(self._abort)

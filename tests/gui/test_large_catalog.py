@@ -8,9 +8,11 @@ from contextlib import closing
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
 
 from ingestgui.appraisal.records.reach import reach_of
 from ingestgui.gui.checks.choice_pane import CheckChoices
+from ingestgui.gui.export.describe_step import DescribeStep
 from ingestgui.gui.export.following import Following
 from ingestgui.gui.export.searching import Search
 from ingestgui.gui.kit.interpreter import Collector
@@ -95,6 +97,34 @@ def test_tabs_are_built_when_shown_and_count_many_tables_in_the_background(user,
     user.tab("Attachments")
     assert user.find("Attach files…", type(user.page.next_button))
     assert user.page.describe_step.attachments.checklist.cells.rows
+
+
+def test_a_large_selection_outlives_a_change_of_theme_and_language(user, tmp_path):
+    with_every_table_ticked(user, tmp_path, 1001)
+    user.window.change("appearance", "dark")
+    user.window.change("language", "de")
+    step = user.page.select_step
+    user.wait(lambda: step.model.groups and step.tree.isExpanded(step.model.index(0, 0)))
+    user.tick("t0")
+    assert (len(user.page.draft.job().tables), user.state("Tabellen")) == (1000, "PartiallyChecked")
+
+
+def test_the_rail_knows_that_a_step_is_complete_before_it_is_built(user):
+    user.open_example()
+    assert not user.window.findChildren(DescribeStep)
+    before = user.page.rail[2].icon().pixmap(30).toImage()
+    assert before != user.page.rail[3].icon().pixmap(30).toImage()
+    assert before == user.page.rail[0].icon().pixmap(30).toImage()
+
+
+def test_tab_leads_to_a_reason_that_was_listed_while_its_tab_was_hidden(user, tmp_path):
+    with_every_table_ticked(user, tmp_path, 3)
+    user.tick("t0")
+    user.tab("Reasons for leaving out")
+    bar = user.page.select_step.table_panel.tabs.tabBar()
+    bar.setFocus()
+    user.qtbot.keyClick(bar, Qt.Key.Key_Tab)
+    assert user.find("The whole table", QLineEdit).hasFocus()
 
 
 def test_garbage_that_was_set_aside_is_collected_when_the_user_turns_away():

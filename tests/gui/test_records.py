@@ -39,8 +39,10 @@ def test_a_master_table_brings_its_tables_shows_their_rows_and_exports_them(user
     user.tab("Whole records")
     pane = user.page.select_step.records
     user.wait(lambda: counts(pane.tables, 1) == {"client": "2", "journal": "2", "worker": "1", "log": ""})
-    assert pane.relations.item(0).text() == "client (worker) → worker"
-    pane.relations.item(0).setCheckState(Qt.CheckState.Unchecked)
+    first = pane.relations.lines.index(0)
+    assert first.data() == "client (worker) → worker"
+    pane.relations.setCurrentIndex(first)
+    user.qtbot.keyClick(pane.relations, Qt.Key.Key_Space)
     user.wait(lambda: counts(pane.tables, 1) == {"client": "2", "journal": "2", "log": ""})
     user.describe_and_review()
     user.wait(lambda: counts(user.page.review_step.scope, 3) == {"client": "2", "journal": "2"})

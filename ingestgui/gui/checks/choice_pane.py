@@ -12,11 +12,11 @@ from ingestgui.gui.checks.columns import offer
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import show_error
 from ingestgui.gui.kit.grid import Grid
-from ingestgui.gui.kit.lazy import Mapped
+from ingestgui.gui.kit.lazy import Mapped, after_painting
 from ingestgui.gui.kit.widgets import Line, button, card, choice, label, line_edit, panel, row, scrolling, split, stack
 from ingestgui.gui.kit.words import _
 from ingestgui.gui.kit.work import Worker
-from ingestgui.model.catalog import Column, Table, TableName
+from ingestgui.model.catalog import Catalog, Column, Table, TableName
 from ingestgui.model.job import Selection
 from ingestgui.model.progress import CancelToken
 
@@ -103,21 +103,15 @@ class CheckChoices(QFrame):
 
     def _arrived(self, proposals: _Proposals) -> None:
         self._proposals |= proposals
-        self._refresh()
+        self._offer_all()
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
         draft, catalog, sought = self._draft, self._draft.catalog, self.search.text().strip().casefold()
-        ticked = (
-            {table.id: catalog.label(table.id) for table in catalog.tables if table.id in draft.ticked}
-            if catalog
-            else {}
-        )
-        self._listed = (
-            [catalog.by_id[id_] for id_, name in ticked.items() if sought in name.casefold()] if catalog else []
-        )
-        rows = Mapped(lambda table: (ticked[table.id], *self._cells(table)), self._listed)
+        ticked = [catalog.by_id[id_] for id_ in draft.chosen()] if catalog else []
+        self._listed = [own for own in ticked if sought in self._title(own).casefold()] if sought else ticked
+        rows = Mapped(lambda table: (self._title(table), *self._cells(table)), self._listed)
         self._intro.setText(
             _(
                 "Keys and relations are checked after every export. Choose here what else is checked. "
@@ -126,18 +120,24 @@ class CheckChoices(QFrame):
             if ticked
             else _("Tick some tables first. Then choose here what is checked after the export.")
         )
-        self._offer_all([(table, draft.selection(table)) for table in self._listed])
+        self._offer_all()
         place = next((n for n, table in enumerate(self._listed) if self._current and table.id == self._current.id), 0)
         self.grid.show_rows((_("Table"), _("Date column"), _("Running number"), _("Proposal")), rows)
         self._editor.setVisible(bool(rows))
         self._current = None
         self.grid.selectRow(place)
 
-    def _offer_all(self, listed: list[tuple[Table, Selection]]) -> None:
+    def _title(self, table: Table) -> str:
+        assert self._draft.catalog
+        return self._draft.catalog.label(table.id)
+
+    def _offer_all(self) -> None:
+        chosen = self._draft.chosen()
+        listed = [(table, chosen[table.id]) for table in self._listed if table.id in chosen]
         self.clear_all.setEnabled(any(own.date_column or own.running_number for _table, own in listed))
         unknown = [(table, own) for table, own in listed if (table.id, own.exclude_columns) not in self._proposals]
         if len(unknown) > _PROPOSED_AT_ONCE:
-            self._worker.run(lambda cancel: _proposals(unknown, cancel), self._arrived, partial(show_error, self))
+            after_painting(self, partial(self._propose, self._draft.catalog, unknown))
             self.take_all.setText(_("Take all proposals ({count})", count="…"))
             self.take_all.setEnabled(False)
             return
@@ -147,6 +147,10 @@ class CheckChoices(QFrame):
         )
         self.take_all.setText(_("Take all proposals ({count})", count=count))
         self.take_all.setEnabled(bool(count))
+
+    def _propose(self, catalog: Catalog | None, tables: list[tuple[Table, Selection]]) -> None:
+        if catalog is self._draft.catalog:
+            self._worker.run(partial(_proposals, tables), self._arrived, partial(show_error, self))
 
     def _cells(self, table: Table) -> tuple[str, str, str]:
         own, proposed = self._draft.selection(table), self._proposed(table)

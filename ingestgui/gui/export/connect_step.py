@@ -68,7 +68,7 @@ class ConnectStep(Step):
         self.form, self.banner = AddressForm(address), Banner()
         self.form.password.setText(draft.password or "")
         self._worker = Worker(self)
-        self._connected = draft.catalog is not None
+        self._connected = self.complete_in(draft)
         self.form.edited.connect(self._edited)
         self.form.edited.connect(self._load_driver)
         self._loading, self._loaded = Worker(self), set[str]()
@@ -79,6 +79,10 @@ class ConnectStep(Step):
 
     def enter(self) -> None:
         (self.form.password if self.form.user.text() and self.form.password.isVisible() else self.form.kind).setFocus()
+
+    @staticmethod
+    def complete_in(draft: Draft) -> bool:
+        return draft.catalog is not None
 
     @property
     def complete(self) -> bool:

@@ -141,9 +141,9 @@ class DescribeStep(Step):
     def enter(self) -> None:
         self.provenance.setFocus()
 
-    @property
-    def complete(self) -> bool:
-        description = self.draft.base.description
+    @staticmethod
+    def complete_in(draft: Draft) -> bool:
+        description = draft.base.description
         return bool(description.provenance.strip() and description.content.strip())
 
     @property

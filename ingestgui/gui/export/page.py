@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QShortcut
@@ -16,12 +17,16 @@ from ingestgui.gui.export.run_step import RunStep
 from ingestgui.gui.export.select_step import SelectStep
 from ingestgui.gui.export.step import Step
 from ingestgui.gui.kit.banner import Banner, show_error
+from ingestgui.gui.kit.lazy import LazyTab, after_painting
 from ingestgui.gui.kit.theme import icon, step_icon
 from ingestgui.gui.kit.widgets import Line, button, label, panel, row, scrolling, stack
 from ingestgui.gui.kit.words import _
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.settings import Recent, save_later
 from ingestgui.package.records import now
+
+S = TypeVar("S", bound=Step)
+_KINDS: tuple[type[Step], ...] = (ConnectStep, SelectStep, DescribeStep, ReviewStep, RunStep)
 
 
 class ExportPage(QFrame):
@@ -34,21 +39,16 @@ class ExportPage(QFrame):
         self.draft = draft
         self.title = _("Export")
         self._saving = Worker(self)
-        self.connect_step, self.select_step = ConnectStep(draft), SelectStep(draft)
-        self.describe_step, self.review_step, self.run_step = DescribeStep(draft), ReviewStep(draft), RunStep(draft)
-        self._steps: list[Step] = [
-            self.connect_step,
-            self.select_step,
-            self.describe_step,
-            self.review_step,
-            self.run_step,
-        ]
+        self._connect, self._select = self._later(ConnectStep), self._later(SelectStep)
+        self._describe, self._review, self._run = (
+            self._later(DescribeStep),
+            self._later(ReviewStep),
+            self._later(RunStep),
+        )
+        self._steps: list[LazyTab[Any]] = [self._connect, self._select, self._describe, self._review, self._run]
         self._shown = QStackedWidget()
-        for index, step in enumerate(self._steps):
+        for step in self._steps:
             self._shown.addWidget(step)
-            step.state_changed.connect(self._refresh)
-            step.finished.connect(partial(self._after, index))
-        self.run_step.open_path.connect(self.open_path)
         self._summary = Line(role="quiet")
         self.back_button = button(_("Back"), lambda: self.go_to(self._shown.currentIndex() - 1))
         self.next_button = button(_("Next"), lambda: self.step.go_on(), "primary")
@@ -67,6 +67,52 @@ class ExportPage(QFrame):
         self._marks: list[tuple[bool, bool]] = []
         self._shown.setCurrentIndex(at)
         self._refresh()
+        after_painting(self, lambda: self.select_step)  # while she fills in the form, not once the catalog is there
+
+    def _later(self, kind: type[S]) -> LazyTab[S]:
+        """A step is built when it is first needed: styling all five at once would hold up the window."""
+
+        def build() -> S:
+            step = kind(self.draft)
+            step.state_changed.connect(self._refresh)
+            step.finished.connect(partial(self._after, _KINDS.index(kind)))
+            if isinstance(step, RunStep):
+                step.open_path.connect(self.open_path)
+            return step
+
+        return LazyTab(build, top=0)
+
+    @property
+    def connect_step(self) -> ConnectStep:
+        return self._connect.pane
+
+    @property
+    def select_step(self) -> SelectStep:
+        return self._select.pane
+
+    @property
+    def describe_step(self) -> DescribeStep:
+        return self._describe.pane
+
+    @property
+    def review_step(self) -> ReviewStep:
+        return self._review.pane
+
+    @property
+    def run_step(self) -> RunStep:
+        return self._run.pane
+
+    @property
+    def running(self) -> bool:
+        return bool(self._run.built and self._run.built.running)
+
+    @property
+    def _unfinished(self) -> Path | None:
+        return self._run.built.unfinished if self._run.built else None
+
+    def _complete(self, index: int) -> bool:
+        step: Step | None = self._steps[index].built
+        return step.complete if step else _KINDS[index].complete_in(self.draft)
 
     def _build_rail(self) -> QFrame:
         titles = (_("Connect"), _("Select"), _("Describe"), _("Review"), _("Export"))
@@ -105,7 +151,8 @@ class ExportPage(QFrame):
 
     @property
     def step(self) -> Step:
-        return self._steps[self._shown.currentIndex()]
+        step: Step = self._steps[self._shown.currentIndex()].pane
+        return step
 
     def go_to(self, index: int) -> None:
         self.step.leave()
@@ -124,13 +171,13 @@ class ExportPage(QFrame):
 
     def _remind(self, folder: Path | None) -> None:
         """On the other steps, so that a selection can be corrected without starting afresh."""
-        state = folder, self.connect_step.complete
+        state = folder, self._complete(0)
         if state == self._reminded:
             return
         self._reminded = state
         if folder is None:
             self.waiting.hide()
-        elif self.connect_step.complete:
+        elif self._complete(0):
             text = _("An unfinished export is in {path}. Resuming it keeps the finished tables.", path=folder)
             self.waiting.say("info", text, (_("Resume the export"), self._resume))
         else:
@@ -143,25 +190,26 @@ class ExportPage(QFrame):
             # What no longer fits the source is shown, and put right, in Select.
             self.go_to(1 if self.draft.differences else 4)
             return
-        if self._steps[index] is self.review_step:
+        if self._steps[index] is self._review:
             self.run_step.start()
-        self.go_to(3 if self._steps[index] is self.run_step else index + 1)
+        self.go_to(3 if self._steps[index] is self._run else index + 1)
 
     def _refresh(self) -> None:
-        current, running = self._shown.currentIndex(), self.run_step.running
-        marks = [(index == current, step.complete) for index, step in enumerate(self._steps)]
+        current, running, run = self._shown.currentIndex(), self.running, self._run.built
+        marks = [(index == current, self._complete(index)) for index in range(len(self._steps))]
+        connected = self._complete(0)
         for index, (stop, (here, complete)) in enumerate(zip(self.rail, marks, strict=True)):
             reachable = (
-                self.run_step.started and (self.connect_step.complete or not self.run_step.unfinished)
-                if self._steps[index] is self.run_step
-                else not index or self.connect_step.complete
+                run is not None and run.started and (connected or not run.unfinished)
+                if self._steps[index] is self._run
+                else not index or connected
             )
             stop.setEnabled(reachable and not running)
             stop.setChecked(here)
             if marks != self._marks:
                 stop.setIcon(step_icon("" if complete and not here else str(index + 1), filled=here))
         self._marks = marks
-        self._remind(None if self.step is self.run_step else self.run_step.unfinished)
+        self._remind(None if self.step is run else self._unfinished)
         self._home.setEnabled(not running)
         self._save.setEnabled(bool(self.draft.base.source))
         self.back_button.setVisible(current > 0)
@@ -169,7 +217,7 @@ class ExportPage(QFrame):
         self.next_button.setText(self.step.next_title)
         self.next_button.setEnabled(self.step.can_go_on)
         self._summary.setText(self.step.summary)
-        if self.run_step.hasFocus() and self.run_step.complete:
+        if run and run.hasFocus() and run.complete:
             self.next_button.setFocus()
         self.running_changed.emit(running)
 
@@ -207,7 +255,7 @@ class ExportPage(QFrame):
         self.draft.flush()
 
     def rebuilt(self) -> "ExportPage":
-        folder = self.run_step.unfinished
+        folder = self._unfinished
         page = ExportPage(self.draft, min(4 if folder else 3, self._shown.currentIndex()))
         if folder:
             page.offer_resume(folder)

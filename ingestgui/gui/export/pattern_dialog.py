@@ -33,6 +33,8 @@ class PatternDialog(Dialog):
         text = _("* stands for any text, ? for one character. Separate several patterns by commas.")
         fields = form(*((field.accessibleName(), field) for field in (self.action, self.pattern, self.reason)))
         self.arrange(label(text, "quiet"), fields, self._count, self._names, grow=self._names, size=(580, 460))
+        self._asked: object = None
+        self._found: list[tuple[Table, list[str]]] = []
         pause = QTimer(self, singleShot=True, interval=200)
         pause.timeout.connect(self._refresh)
         self.pattern.textChanged.connect(lambda: pause.start())
@@ -41,6 +43,12 @@ class PatternDialog(Dialog):
         self.pattern.setFocus()
 
     def _matching(self) -> list[tuple[Table, list[str]]]:
+        """Confirming takes what is listed already, unless she has typed on."""
+        if (asked := (self.action.currentData(), self.pattern.text())) != self._asked:
+            self._asked, self._found = asked, self._search()
+        return self._found
+
+    def _search(self) -> list[tuple[Table, list[str]]]:
         """Each table with its matching columns, or with one empty name where it matches as a whole."""
         catalog, pattern = self._draft.catalog, self.pattern.text()
         assert catalog

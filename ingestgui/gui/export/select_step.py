@@ -4,6 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QPushButton, QStackedWidget, QTreeView
 
+from ingestgui.appraisal.records.reach import prepare_reach
+from ingestgui.documentation.job_outline import whole_subjects
 from ingestgui.export.compose import untouched_selections
 from ingestgui.export.resolve import every_table, resolve
 from ingestgui.export.warnings import selection_warnings, unfit_filters
@@ -21,7 +23,7 @@ from ingestgui.gui.export.tree import CatalogTree
 from ingestgui.gui.kit.adaptive import Roomy
 from ingestgui.gui.kit.banner import Banner
 from ingestgui.gui.kit.grid import Remarks, remarks_of
-from ingestgui.gui.kit.lazy import LazyTab
+from ingestgui.gui.kit.lazy import LazyTab, after_painting
 from ingestgui.gui.kit.theme import icon
 from ingestgui.gui.kit.widgets import button, line_edit, padded, panel, row, split, stack, tabs
 from ingestgui.gui.kit.words import _, number
@@ -42,6 +44,8 @@ def _prepare(catalog: Catalog) -> None:
     catalog.derived(untouched_selections)
     catalog.derived(folded_columns)
     catalog.derived(declared_keys)
+    prepare_reach(catalog)
+    catalog.derived(whole_subjects)
     for code in LANGUAGES:
         translate(say("Tables"), code)  # reads the translations
 
@@ -101,7 +105,8 @@ class SelectStep(Step):
         draft.changed.connect(self._pause.start)
         draft.restructured.connect(self._restructured)
         self._queries = draft.base.queries
-        self._restructured()
+        large = draft.catalog and len(draft.catalog.tables) > _UNFOLDED_AT_ONCE
+        after_painting(self, self._restructured) if large else self._restructured()
 
     @property
     def suggestions(self) -> SuggestionsPane:
@@ -167,12 +172,9 @@ class SelectStep(Step):
         self.table_panel.keep_pending()
         self.table_panel.preview.stop()
 
-    @property
-    def complete(self) -> bool:
-        return (
-            bool(self.draft.ticked or self.draft.ticked_files or self.draft.base.queries)
-            and self.draft.catalog is not None
-        )
+    @staticmethod
+    def complete_in(draft: Draft) -> bool:
+        return bool(draft.ticked or draft.ticked_files or draft.base.queries) and draft.catalog is not None
 
     @property
     def summary(self) -> str:
@@ -184,8 +186,9 @@ class SelectStep(Step):
             "Ticked: {tables} of {all} · Columns: {columns} · Rows before filters: about {rows}",
             tables=len(tables),
             all=len(catalog.tables),
-            columns=sum(len(table.columns) - len(chosen[table.id].exclude_columns) for table in tables),
-            rows=sum(table.estimated_rows or 0 for table in tables),
+            columns=sum([len(table.columns) for table in tables])
+            - sum([len(own.exclude_columns) for own in chosen.values()]),
+            rows=sum([table.estimated_rows or 0 for table in tables]),
         )
         further = {
             _("Own queries"): len(self.draft.base.queries),
@@ -212,9 +215,12 @@ class SelectStep(Step):
         self.table_panel.show_item(table, "" if table else next(iter(fresh), self.table_panel.query_name), afresh=True)
         self.file_panel.show_file(None)
         self._panels.setCurrentWidget(self.table_panel)
-        self._rebuild()
+        self.model.rebuild(self.search.text())
+        self._folded = True
+        if self.isVisible():
+            self._unfold_soon()
         self._checked = None
-        self._check()
+        self._pause.start()
         self._settling.start()
 
     def _look_ahead(self) -> None:
@@ -228,9 +234,12 @@ class SelectStep(Step):
             self._unfold()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._unfold_soon()
+
+    def _unfold_soon(self) -> None:
         """Until the page has its style and its size, Qt would lay out thousands of rows again and again."""
         if sum(len(group.made) for group in self.model.groups) > _UNFOLDED_AT_ONCE:
-            QTimer.singleShot(0, self, self._unfold)
+            after_painting(self, self._unfold)
         else:
             self._unfold()
 

@@ -45,9 +45,14 @@ class Step(QFrame):
     def go_on(self) -> None:
         self.finished.emit()
 
+    @staticmethod
+    def complete_in(draft: Draft) -> bool:
+        """What the rail says of a step that is not built yet."""
+        return False
+
     @property
     def complete(self) -> bool:
-        return False
+        return self.complete_in(self.draft)
 
     @property
     def can_go_on(self) -> bool:

@@ -43,6 +43,8 @@ from ingestgui.model.job import NamedQuery
 from ingestgui.package.wording import word
 from ingestgui.sources.base import Reading, Source
 
+_PROFILE, _REASONS = 1, 4
+
 
 class TablePanel(QFrame):
     def __init__(self, draft: Draft) -> None:
@@ -74,6 +76,7 @@ class TablePanel(QFrame):
             (_("Note"), padded(self.note)),
             (_("Reasons for leaving out"), padded(scrolling(stack(self.reasons, None)))),
         )
+        self.tabs.currentChanged.connect(self._order_reasons)
         self._layout_button = button(_("Layout…"), self._change_layout)
         heading = stack(self._name, self._about, gap=0)
         top = row(heading, self._layout_button, self.taken, self._query_actions, grow=heading)
@@ -106,7 +109,7 @@ class TablePanel(QFrame):
         self.visible_rows.setVisible(
             bool(table and (table.row_security or self._draft.selection(table).visible_rows_only))
         )
-        for index in (1, 4):
+        for index in (_PROFILE, _REASONS):
             self.tabs.setTabVisible(index, table is not None)
         self.profile.show_table(table)
         self.records.show_table(table)
@@ -210,5 +213,9 @@ class TablePanel(QFrame):
         self.reasons.addWidget(
             panel(form(*edits)) if edits else label(_("Nothing of this table is left out."), "quiet")
         )
-        if self.isVisible():
+        self._order_reasons()
+
+    def _order_reasons(self) -> None:
+        """It takes a walk through the whole page, which a tick should not wait for."""
+        if self.isVisible() and self.tabs.currentIndex() == _REASONS:
             order_tab_stops(self)

@@ -34,6 +34,7 @@ class Node:
     file: DeliveredFile | None = None
     columns: tuple[Column, ...] = ()
     made: list["Node"] = field(default_factory=list)
+    _tables: list[Table] | None = None
 
     @property
     def children(self) -> list["Node"]:
@@ -44,8 +45,10 @@ class Node:
     @property
     def tables(self) -> list[Table]:
         """What a group's box ticks: not the partitions, whose rows come with their table."""
-        own = (node.table for node in self.made if node.table)
-        return [table for table in own if not table.problem and not table.is_part]
+        if self._tables is None:  # asked after every tick
+            own = (node.table for node in self.made if node.table)
+            self._tables = [table for table in own if not table.problem and not table.is_part]
+        return self._tables
 
     @property
     def unclear(self) -> list[Table]:
@@ -169,8 +172,8 @@ class CatalogTree(QAbstractItemModel):
         return state
 
     def _table_states(self, tables: list[Table]) -> set[State]:
-        draft = self._draft
-        ticked = [table for table in tables if table.id in draft.ticked]
+        draft, every = self._draft, self._draft.ticked
+        ticked = [table for table in tables if table.id in every]
         if not ticked:
             return {State.Unchecked} if tables else set()
         whole = len(ticked) == len(tables) and not any(draft.selection(table).exclude_columns for table in ticked)

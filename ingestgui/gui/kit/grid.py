@@ -200,7 +200,7 @@ class Remarks(QListWidget):
 
     def _fit(self) -> None:
         room, metrics, total = max(100, self.width() - 70), self.fontMetrics(), 4
-        if room == self._fitted_to:
+        if room == self._fitted_to or not self.isVisible():  # until it is shown, its width is a guess
             return
         self._fitted_to = room
         for item in map(self.item, range(self.count())):
@@ -211,6 +211,10 @@ class Remarks(QListWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._fit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
         self._fit()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar, overload
 
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
@@ -12,6 +13,13 @@ from ingestgui.gui.kit.widgets import stack
 S = TypeVar("S")
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
+_PAINTING = 20
+"""Milliseconds. A timer of none would be served before the painting and the keys that wait."""
+
+
+def after_painting(owner: QObject, call: Callable[[], object]) -> None:
+    """In a turn of its own, unless the owner is gone by then."""
+    QTimer.singleShot(_PAINTING, owner, call)
 
 
 class Mapped(Sequence[T], Generic[S, T]):
@@ -45,13 +53,18 @@ class Mapped(Sequence[T], Generic[S, T]):
 class LazyTab(QFrame, Generic[W]):
     """The page of a tab, whose pane is built when first shown. Until then it costs no styling and no updates."""
 
-    def __init__(self, build: Callable[[], W]) -> None:
+    def __init__(self, build: Callable[[], W], top: int = 10) -> None:
         super().__init__()
         self._build = build
         self._pane: W | None = None
         self._layout = stack()
-        self._layout.setContentsMargins(0, 10, 0, 0)
+        self._layout.setContentsMargins(0, top, 0, 0)
         self.setLayout(self._layout)
+
+    @property
+    def built(self) -> W | None:
+        """The pane, without building it."""
+        return self._pane
 
     @property
     def pane(self) -> W:

@@ -54,13 +54,18 @@ def colour(name: str) -> QColor:
     return QColor(_COLOURS[name][_dark] if name in _COLOURS else name)
 
 
+def use_colours(appearance: str) -> None:
+    """For what is built from now on. `apply_theme` also restyles what is there."""
+    global _dark
+    system_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _dark = appearance == "dark" or (appearance == "system" and system_dark)
+
+
 def apply_theme(window: QWidget, appearance: str) -> None:
     """A style sheet on the application would have Qt style a page again at each level while it is put together."""
-    global _dark
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    system_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    _dark = appearance == "dark" or (appearance == "system" and system_dark)
+    use_colours(appearance)
     font = application.font()
     font.setPointSizeF(max(10.0, font.pointSizeF()))
     points = font.pointSizeF()
@@ -82,7 +87,6 @@ def apply_theme(window: QWidget, appearance: str) -> None:
     application.setPalette(palette)
     application.setFont(font)
     window.setStyleSheet(sheet)
-    _drawn.cache_clear()
 
 
 def icon(name: str, tint: str = "quiet") -> QIcon:

@@ -3,19 +3,20 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QFrame
 
 from ingestgui.export.plan import Plan
 from ingestgui.export.readings import filter_text, reading_of
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import Banner
-from ingestgui.gui.kit.grid import Grid, Remarks, one_line, remarks_of, tooltip
+from ingestgui.gui.kit.grid import Grid, Remarks, one_line, remarks_of
 from ingestgui.gui.kit.lazy import Mapped
 from ingestgui.gui.kit.widgets import Line, button, card, choice, label, panel, row, split, stack
 from ingestgui.gui.kit.words import _, number, said
 from ingestgui.gui.records.counting import Counter
+from ingestgui.gui.records.relation_list import RelationList
 from ingestgui.model.catalog import Table, TableName
 from ingestgui.model.job import Job
 from ingestgui.model.relations import KnownRelation, known_relations, stating
@@ -54,12 +55,8 @@ class RecordsPane(QFrame):
             "Choose the table whose rows are the records, such as the clients, and filter it. Each record brings the "
             "rows that refer to it, and then the rows that those refer to."
         )
-        self.relations = QListWidget()
-        self.relations.setAccessibleName(_("Relations to follow"))
-        self.relations.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.relations.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.relations.setUniformItemSizes(True)
-        self.relations.itemChanged.connect(self._switched)
+        self.relations = RelationList()
+        self.relations.lines.switched.connect(self._switched)
         self.hint, self.banner = Banner(), Banner()
         self.tables, self.remarks = Grid(_("Rows that are taken")), Remarks(_("Warnings"), 110)
         self.counter = Counter(self, draft, self.banner, self._counted)
@@ -77,7 +74,7 @@ class RecordsPane(QFrame):
         for widget in (self._sides, self._room):
             content.setStretchFactor(widget, 1)
         self.setLayout(content)
-        self._pause = QTimer(self, singleShot=True, interval=0)
+        self._pause = QTimer(self, singleShot=True, interval=20)  # the click is painted first
         self._pause.timeout.connect(self._refresh)
         draft.changed.connect(self._pause.start)
         draft.restructured.connect(self._pause.start)
@@ -98,7 +95,7 @@ class RecordsPane(QFrame):
         table = draft.catalog.by_id[self._offered[index - 1]] if index > 0 else None
         earlier = [draft.catalog.by_id[id_] for id_ in self._masters()[:1]]
         if table:  # first, or it would be unticked together with all that the earlier one brought
-            draft.tick([table], True)
+            draft.before_ticking() if table.id in draft.ticked else draft.tick([table], True)
             draft.revise(table, replace(draft.selection(table), master=True, all_rows=False))
         for old in earlier:
             draft.revise(old, replace(draft.selection(old), master=old is table))
@@ -125,10 +122,10 @@ class RecordsPane(QFrame):
         self.candidates.show_rows((_("Table"), _("Rows (est.)"), _("Referred to by")), rows, (1,))
         self._take.setEnabled(False)
 
-    def _switched(self, item: QListWidgetItem) -> None:
-        draft, relation = self._draft, self._relations[self.relations.row(item)]
+    def _switched(self, relation: KnownRelation, follow: bool) -> None:
+        draft = self._draft
         assert draft.catalog
-        changed = replace(relation, follow=item.checkState() == Qt.CheckState.Checked)
+        changed = replace(relation, follow=follow)
         draft.edit(replace(draft.base, relations=stating(draft.catalog, draft.base.relations, changed)))
 
     def _refresh(self) -> None:
@@ -172,7 +169,7 @@ class RecordsPane(QFrame):
         return f"{table.name}: {text}" if len(self._masters()) > 1 else text
 
     def _list_relations(self) -> None:
-        draft, reach, row_ = self._draft, self._draft.reach, self.relations.currentRow()
+        draft, reach = self._draft, self._draft.reach
         assert draft.catalog
         above, reached = reach.masters | reach.belonging | reach.left_out, reach.tables
         self._relations = [
@@ -181,16 +178,7 @@ class RecordsPane(QFrame):
             if not own.rejected and (own.key.parent in above or own.child in reached or not own.follow)
         ]
         self._relations.sort(key=lambda own: own.link)
-        scrolled = self.relations.verticalScrollBar().value()
-        with QSignalBlocker(self.relations):
-            self.relations.clear()
-            for own in self._relations:
-                child, parent = draft.catalog.label(own.child), draft.catalog.label(own.key.parent)
-                item = QListWidgetItem(one_line(f"{child} ({', '.join(own.key.columns)}) → {parent}"), self.relations)
-                item.setToolTip(tooltip(own.label(draft.catalog)))
-                item.setCheckState(Qt.CheckState.Checked if own.follow else Qt.CheckState.Unchecked)
-            self.relations.setCurrentRow(row_)
-        self.relations.verticalScrollBar().setValue(scrolled)
+        self.relations.show_relations(draft.catalog, self._relations)
 
     def _list_tables(self, shares: dict[TableName, Share]) -> None:
         draft, reach = self._draft, self._draft.reach
@@ -219,7 +207,7 @@ class RecordsPane(QFrame):
 
         lines = sorted((rank(id_), catalog.label(id_), id_) for id_ in chosen.keys() | reached)
         header = (_("Table"), _("Taken"), _("In the source"), _("Why"))
-        self.tables.show_rows(header, Mapped(cells, lines), (1, 2), [grades[own[0]][0] for own in lines])
+        self.tables.show_rows(header, Mapped(cells, lines), (1, 2), Mapped(lambda own: grades[own[0]][0], lines))
 
     def _counted(self, plan: Plan) -> None:
         self._list_tables({own.table.id: own.share for own in plan.tables if own.share})
