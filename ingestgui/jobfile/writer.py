@@ -91,7 +91,9 @@ def _selection(table: Selection) -> str:
     if table.filter:
         text += "filter = [\n" + "".join(f"    {_condition(condition)},\n" for condition in table.filter) + "]\n"
     if table.known_columns:
-        text += f"known_columns = {_inline(table.known_columns)}\n"
+        # In one call, unlike _inline: a large job has a hundred thousand, and the window saves it after each change.
+        pairs = tomli_w.dumps(dict(table.known_columns)).rstrip("\n").replace("\n", ", ")
+        text += f"known_columns = {{ {pairs} }}\n"
     return text
 
 
