@@ -23,6 +23,8 @@ from ingestgui.package.meanings import edit_meanings
 from ingestgui.package.reader import Package, open_package
 from ingestgui.package.update import current_user
 
+_FILLED_AT_ONCE = 1000
+
 
 class DraftMeanings(FilledOnShow):
     def __init__(self, draft: Draft) -> None:
@@ -33,6 +35,7 @@ class DraftMeanings(FilledOnShow):
         self.editor = MeaningsEditor(self.book, _("Select some tables first. Here you can then say what they mean."))
         self.setLayout(stack(self.sheet, self.strays, self.editor, grow=self.editor))
         self.book.replaced.connect(self.refill)
+        self.large = self.editor.large = len(draft.ticked) > _FILLED_AT_ONCE
 
     def fill(self) -> None:
         self.book.describe_queries()

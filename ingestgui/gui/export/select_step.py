@@ -4,19 +4,17 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QPushButton, QStackedWidget, QTreeView
 
-from ingestgui.appraisal.records.reach import prepare_reach
-from ingestgui.documentation.job_outline import whole_subjects
-from ingestgui.export.compose import untouched_selections
 from ingestgui.export.resolve import every_table, resolve
 from ingestgui.export.warnings import selection_warnings, unfit_filters
-from ingestgui.gui.appraisal.keys_pane import KeysPane, declared_keys
+from ingestgui.gui.appraisal.keys_pane import KeysPane
 from ingestgui.gui.appraisal.suggestions_pane import SuggestionsPane
 from ingestgui.gui.documentation.diagram_pane import DraftDiagram
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.export.file_panel import FilePanel
 from ingestgui.gui.export.pattern_dialog import PatternDialog
+from ingestgui.gui.export.preparing import prepare
 from ingestgui.gui.export.query_dialog import QueryDialog
-from ingestgui.gui.export.searching import folded_columns
+from ingestgui.gui.export.selection_summary import selection_summary
 from ingestgui.gui.export.step import Step
 from ingestgui.gui.export.table_panel import TablePanel
 from ingestgui.gui.export.tree import CatalogTree
@@ -26,28 +24,15 @@ from ingestgui.gui.kit.grid import Remarks, remarks_of
 from ingestgui.gui.kit.lazy import LazyTab, after_painting
 from ingestgui.gui.kit.theme import icon
 from ingestgui.gui.kit.widgets import button, line_edit, padded, panel, row, split, stack, tabs
-from ingestgui.gui.kit.words import _, number
+from ingestgui.gui.kit.words import _
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.records.pane import RecordsPane
-from ingestgui.language import translate
-from ingestgui.model.catalog import Catalog, TableName
+from ingestgui.model.catalog import TableName
 from ingestgui.model.finding import Level, Notice
-from ingestgui.model.job import LANGUAGES, Job
+from ingestgui.model.job import Job
 from ingestgui.model.progress import CancelToken
-from ingestgui.model.text import say
 
 _UNFOLDED_AT_ONCE = 1000
-
-
-def _prepare(catalog: Catalog) -> None:
-    """What the first tick, the first search and the tabs would otherwise have to wait for."""
-    catalog.derived(untouched_selections)
-    catalog.derived(folded_columns)
-    catalog.derived(declared_keys)
-    prepare_reach(catalog)
-    catalog.derived(whole_subjects)
-    for code in LANGUAGES:
-        translate(say("Tables"), code)  # reads the translations
 
 
 class SelectStep(Step):
@@ -63,9 +48,9 @@ class SelectStep(Step):
         header = self.tree.header()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.table_panel, self.file_panel = TablePanel(draft), FilePanel(draft)
+        self._table, self.file_panel = LazyTab(lambda: TablePanel(draft), top=0), FilePanel(draft)
         self._panels = QStackedWidget()
-        for own in (self.table_panel, self.file_panel):
+        for own in (panel(stack(), "card"), self._table, self.file_panel):  # the first only until the tree is filled
             self._panels.addWidget(own)
         self.misfit, self.differences = Banner(), Remarks(_("Differences"), 110)
         self.warnings = Remarks(_("Warnings"), 92)
@@ -85,7 +70,7 @@ class SelectStep(Step):
             (_("Whole records"), self._records),
             (_("Diagram"), self._diagram),
         )
-        self.tabs.currentChanged.connect(self.table_panel.keep_pending)
+        self.tabs.currentChanged.connect(lambda: self.table_panel.keep_pending())
         content = stack(self.misfit, self.differences, self.tabs, grow=self.tabs)
         content.setContentsMargins(14, 4, 14, 12)
         room.hold(panel(content))
@@ -96,7 +81,7 @@ class SelectStep(Step):
         self._pause.timeout.connect(self._check)
         self._settling = QTimer(self, singleShot=True, interval=250)  # the first painting comes first
         self._settling.timeout.connect(self._look_ahead)
-        self._folded = True
+        self._folded = False
         self.search.textChanged.connect(lambda: self._searching.start())
         self.search.returnPressed.connect(self.tree.setFocus)
         self.tree.selectionModel().currentChanged.connect(self._show_current)
@@ -107,6 +92,10 @@ class SelectStep(Step):
         self._queries = draft.base.queries
         large = draft.catalog and len(draft.catalog.tables) > _UNFOLDED_AT_ONCE
         after_painting(self, self._restructured) if large else self._restructured()
+
+    @property
+    def table_panel(self) -> TablePanel:
+        return self._table.pane
 
     @property
     def suggestions(self) -> SuggestionsPane:
@@ -178,24 +167,7 @@ class SelectStep(Step):
 
     @property
     def summary(self) -> str:
-        catalog, chosen = self.draft.catalog, self.draft.chosen()
-        if not catalog or not self.complete:
-            return _("Nothing is ticked yet.")
-        tables = [catalog.by_id[id_] for id_ in chosen]
-        text = _(
-            "Ticked: {tables} of {all} · Columns: {columns} · Rows before filters: about {rows}",
-            tables=len(tables),
-            all=len(catalog.tables),
-            columns=sum([len(table.columns) for table in tables])
-            - sum([len(own.exclude_columns) for own in chosen.values()]),
-            rows=sum([table.estimated_rows or 0 for table in tables]),
-        )
-        further = {
-            _("Own queries"): len(self.draft.base.queries),
-            _("Files"): len(self.draft.ticked_files),
-            _("Warnings"): self.warnings.total,
-        }
-        return " · ".join([text, *(f"{title}: {number(count)}" for title, count in further.items() if count)])
+        return selection_summary(self.draft, self.warnings.total) if self.complete else _("Nothing is ticked yet.")
 
     def _restructured(self) -> None:
         draft, shown = self.draft, self.table_panel.table
@@ -214,7 +186,7 @@ class SelectStep(Step):
         table = draft.catalog.by_id.get(shown.id) if draft.catalog and shown and not fresh else None
         self.table_panel.show_item(table, "" if table else next(iter(fresh), self.table_panel.query_name), afresh=True)
         self.file_panel.show_file(None)
-        self._panels.setCurrentWidget(self.table_panel)
+        self._panels.setCurrentWidget(self._table)
         self.model.rebuild(self.search.text())
         self._folded = True
         if self.isVisible():
@@ -225,7 +197,7 @@ class SelectStep(Step):
 
     def _look_ahead(self) -> None:
         if catalog := self.draft.catalog:
-            self._preparing.run(lambda _cancel: _prepare(catalog), lambda _result: None, self.misfit.fail)
+            self._preparing.run(lambda _cancel: prepare(catalog), lambda _result: None, self.misfit.fail)
 
     def _rebuild(self) -> None:
         self.model.rebuild(self.search.text())
@@ -261,7 +233,7 @@ class SelectStep(Step):
         if node and (node.table or node.query or node.file):
             self.table_panel.show_item(node.table, node.name if node.query else "")
             self.file_panel.show_file(node.file)
-            self._panels.setCurrentWidget(self.file_panel if node.file else self.table_panel)
+            self._panels.setCurrentWidget(self.file_panel if node.file else self._table)
 
     def _check(self) -> None:
         catalog, chosen, queries = self.draft.catalog, self.draft.chosen(), self.draft.base.queries

@@ -1,4 +1,4 @@
-"""The relations that whole records may follow, each with a box. There can be thousands, so each is worded when shown."""
+"""The relations that whole records may follow. There can be thousands, so each is worded only when shown."""
 
 from collections.abc import Sequence
 
@@ -45,7 +45,8 @@ class _Relations(QAbstractListModel):
 
 class RelationList(QListView):
     def __init__(self) -> None:
-        super().__init__(uniformItemSizes=True, textElideMode=Qt.TextElideMode.ElideMiddle)
+        super().__init__(uniformItemSizes=True)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setAccessibleName(_("Relations to follow"))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.lines = _Relations(self)
