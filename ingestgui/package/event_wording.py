@@ -7,6 +7,7 @@ from ingestgui.model.check import Check
 from ingestgui.model.documentation import Lookup, Meaning
 from ingestgui.model.finding import Finding
 from ingestgui.model.text import say, sentences
+from ingestgui.model.view import NamedView, View
 from ingestgui.package import wording
 from ingestgui.package.records import AttachmentRecord, Event, Protocol
 
@@ -24,6 +25,8 @@ def details(protocol: Protocol, event: Event) -> Iterator[str]:
     yield from map(attachment, event.attachments)
     yield from map(check, event.checks)
     yield from map(meaning, event.meanings)
+    if event.view:
+        yield named_view(event.view)
 
 
 def place(table: str, *columns: str) -> str:
@@ -96,3 +99,25 @@ def meaning(own: Meaning) -> str:
         "\n".join(f"{code.value} = {code.meaning}" for code in own.codes),
         separator="\n",
     )
+
+
+def named_view(own: NamedView) -> str:
+    if own.view is None:
+        return say("The view “{name}” was withdrawn.", name=own.name)
+    heading = say("View “{name}” of table {table}", name=own.name, table=own.view.table)
+    return sentences(heading, *view_parts(own.view), separator="\n")
+
+
+def view_parts(view: View) -> list[str]:
+    """How it differs from the plain table."""
+    conditions = [str(own) for own in view.filter]
+    searched = f"{view.search} ({view.search_column})" if view.search and view.search_column else view.search
+    parts = (
+        labelled(say("Joined with"), "; ".join(f"{own.parent} ({', '.join(own.columns)})" for own in view.joins)),
+        labelled(say("Filter, any of") if view.match_any else say("Filter"), "; ".join(conditions)),
+        labelled(say("Search"), searched),
+        labelled(say("Sorted by"), ", ".join(f"{own.column} {'↓' if own.descending else '↑'}" for own in view.sort)),
+        labelled(say("Hidden columns"), ", ".join(view.hidden)),
+        say("With the meanings of codes") if view.meanings else "",
+    )
+    return list(filter(None, parts))

@@ -13,6 +13,7 @@ from ingestgui.model.documentation import Category, Meaning
 from ingestgui.model.finding import Finding, Notice
 from ingestgui.model.job import Description, Sample
 from ingestgui.model.lineage import Ancestor
+from ingestgui.model.view import NamedView, View
 
 
 def now() -> str:
@@ -215,6 +216,7 @@ class Event:
     """Each takes the place of an earlier one for the same table and column. An empty one withdraws it."""
     attachments: tuple[AttachmentRecord, ...] = ()
     checks: tuple[Check, ...] = ()
+    view: NamedView | None = None
     number: int = 0
     hash: str = ""
 
@@ -262,6 +264,12 @@ class Protocol:
         """As they stand now, by the table's title and the column."""
         latest = {(own.table, own.column): own for event in self.events for own in event.meanings}
         return {place: own for place, own in latest.items() if own != Meaning(*place)}
+
+    @cached_property
+    def views(self) -> Mapping[str, View]:
+        """The named views as they stand now."""
+        latest = {event.view.name: event.view.view for event in self.events if event.view}
+        return {name: view for name, view in latest.items() if view}
 
     @property
     def attachments(self) -> list[AttachmentRecord]:

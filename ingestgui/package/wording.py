@@ -51,6 +51,7 @@ _WORDS = {
     "corrected": say("corrected"),
     "stated": say("stated"),
     "withdrawn": say("withdrawn"),
+    "saved": say("saved"),
     Status.PASS: say("passed"),
     Status.FAIL: say("not passed"),
     Status.INFO: say("for information"),
@@ -84,6 +85,11 @@ def word(fixed: str) -> str:
     return _WORDS.get(fixed, str(fixed))
 
 
+def event_type(event: Event) -> str:
+    """As a table's type, "view" is the source's own."""
+    return say("Saved view") if event.type == "view" else word(event.type)
+
+
 def moment(time: str) -> str:
     """2001-02-03T04:05:06+01:00 as 2001-02-03 04:05 (+01:00)."""
     return f"{time[:10]} {time[11:16]} (UTC{time[19:].lstrip('.0123456789').replace('+00:00', '').replace('Z', '')})"
@@ -115,6 +121,8 @@ def outcome(event: Event) -> str:
         return listed(((own.title or own.file.original or own.file.path)[:100] for own in event.attachments), 3)
     if event.meanings:
         return say("meanings: {count}", count=len(event.meanings))
+    if event.view:
+        return sentences(word(event.outcome), event.view.name[:100], separator=" · ")
     return word(event.outcome)
 
 

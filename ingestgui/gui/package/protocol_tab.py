@@ -94,7 +94,7 @@ class ProtocolTab(QFrame):
     def _list_events(self) -> None:
         events = self._opened.protocol.events
         rows = [
-            (str(e.number), wording.moment(e.time), said(wording.word(e.type)), e.author, said(wording.outcome(e)))
+            (str(e.number), wording.moment(e.time), said(wording.event_type(e)), e.author, said(wording.outcome(e)))
             for e in events
         ]
         symbols = list(map(_symbol, events))
@@ -104,7 +104,7 @@ class ProtocolTab(QFrame):
     def _show(self, index: int) -> None:
         protocol = self._opened.protocol
         event, contents = protocol.events[index], protocol.contents
-        parts = [f"{said(wording.word(event.type))} · {event.author} · {wording.moment(event.time)}"]
+        parts = [f"{said(wording.event_type(event))} · {event.author} · {wording.moment(event.time)}"]
         if outcome := said(wording.outcome(event)):
             parts[0] += f"\n{_('Result')}: {outcome}"
         details = event_wording.details(protocol, event)

@@ -119,7 +119,7 @@ def _events(xml: Xml, protocol: Protocol) -> None:
         xml.leaf("head", say("Events"))
         with xml.within("chronlist"):
             for event in protocol.events:
-                heading = (wording.word(event.type), event.author, event.software, wording.outcome(event))
+                heading = (wording.event_type(event), event.author, event.software, wording.outcome(event))
                 with xml.within("chronitem", localtype=event.type):
                     xml.leaf("datesingle", wording.moment(event.time), standarddate=event.time)
                     with xml.within("chronitemset"):

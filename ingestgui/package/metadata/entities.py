@@ -18,6 +18,7 @@ EVENT_TYPES = {
     "note": "metadata modification",
     "documentation": "metadata modification",
     "coverage": "metadata modification",
+    "view": "metadata modification",
 }
 """In the Library of Congress's vocabulary. Any other type keeps its own name."""
 
@@ -67,6 +68,7 @@ class Entities:
         """The package, and those of its tables and files that the event names."""
         titles = chain(
             [event.note.table] if event.note else [],
+            [event.view.view.table] if event.view and event.view.view else [],
             (own.table for own in event.meanings),
             (own.table for own in event.checks),
             (own.table for own in event.findings),

@@ -211,7 +211,7 @@ class _Premis:
             self._identifier("event", self._entities.event(place))
             xml.leaf("eventType", known or event.type, **(_VOCABULARY if known else {}))
             xml.leaf("eventDateTime", event.time)
-            for detail in (wording.word(event.type), labelled(say("Hash") if place > 1 else say("Seal"), event.hash)):
+            for detail in (wording.event_type(event), labelled(say("Hash") if place > 1 else say("Seal"), event.hash)):
                 with xml.within("eventDetailInformation"):
                     xml.leaf("eventDetail", detail)
             details = list(self._entities.details(event))

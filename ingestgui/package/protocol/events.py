@@ -5,6 +5,7 @@ from ingestgui.model.documentation import Category, Code, Lookup, Meaning
 from ingestgui.model.finding import Damage, Finding
 from ingestgui.package.protocol.contents import read_file, write_file
 from ingestgui.package.protocol.markup import Element, add, add_text, attribute, child, text_of
+from ingestgui.package.protocol.views import read_view, write_view
 from ingestgui.package.records import AttachmentRecord, Event, NoteEntry
 
 
@@ -28,6 +29,8 @@ def write_details(element: Element, event: Event) -> None:
         add(own, "result", check.text)
         for figure in check.figures:
             add(own, "figure", figure.detail, label=figure.label, count=figure.count)
+    if event.view:
+        write_view(element, event.view)
 
 
 def _write_meaning(parent: Element, meaning: Meaning) -> None:
@@ -57,6 +60,7 @@ def read_event(element: Element) -> Event:
         meanings=tuple(map(_read_meaning, element.iterfind("meaning"))),
         attachments=tuple(map(_read_attachment, element.iterfind("attachment"))),
         checks=tuple(map(_read_check, element.iterfind("check"))),
+        view=next(map(read_view, element.iterfind("view")), None),
         number=int(attribute(element, "number")),
         hash=attribute(element, "hash"),
     )
