@@ -26,7 +26,7 @@ _SECTIONS = {
     },
     "Packages": dict.fromkeys(("verify", "note", "show", "receipt"), "package"),
     "Using a package": {
-        # browse
+        **dict.fromkeys(("browse", "views", "extract"), "browse"),
         #
         **dict.fromkeys(("query", "search", "record"), "query"),
         #

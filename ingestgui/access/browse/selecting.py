@@ -8,7 +8,7 @@ from decimal import Decimal
 from ingestgui.access import mixed
 from ingestgui.access.browse.fields import Field, Shape
 from ingestgui.access.browse.links import Link, column_of
-from ingestgui.access.comparing import comparable
+from ingestgui.access.ordering import comparable
 from ingestgui.access.engine import ROW, text
 from ingestgui.model.catalog import NUMBERS, TEMPORAL, TIMESTAMPS, Column, Kind
 from ingestgui.model.filter import Condition, Operand, Operator, is_number, operands
