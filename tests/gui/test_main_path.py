@@ -45,7 +45,7 @@ def test_from_connect_to_a_verified_package_a_note_and_a_finding(start, sample, 
     user.wait(lambda: hasattr(user.page, "status"))
     assert user.page.status.text.startswith("Not yet verified Last found intact")
     user.tab("Tables")
-    user.wait(lambda: len(user.page.tables.data.cells.rows) == 59)
+    user.wait(lambda: user.page.tables.browser.grid.cells.value(58, 0) == "59")
     user.tab("Notes")
     user.choose("What the note is about", "On column Fax")
     user.type("Note", "Rarely filled in")

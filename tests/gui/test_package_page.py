@@ -1,7 +1,7 @@
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from ingestgui.package.reader import open_package
-from tests.support.packages import edit, export
+from tests.support.packages import edit
 
 
 def test_a_note_that_was_only_typed_survives_closing(start, package):
@@ -64,16 +64,6 @@ def test_a_folder_that_is_no_package_gets_a_message(user, tmp_path):
     user.wait(QApplication.activeModalWidget)
     assert "is not a package" in QApplication.activeModalWidget().text()
     QApplication.activeModalWidget().close()
-
-
-def test_data_is_paged_and_null_looks_different_from_empty(user, sqlite, tmp_path):
-    sqlite.run(f"CREATE TABLE t AS SELECT n, NULL AS a, '' AS b, 'NULL' AS c FROM {sqlite.numbers(20_501)}")
-    user.open(export(sqlite, tmp_path).folder)
-    user.tab("Tables")
-    user.click("Next rows")
-    cells = user.page.tables.data.cells
-    user.wait(lambda: cells.rows and cells.rows[0][0] == "501")
-    assert [cells.data(cells.index(499, column)) for column in range(4)] == ["1000", "‹NULL›", "‹empty›", "NULL"]
 
 
 def test_the_receipt_is_saved_as_a_pdf(user, package, tmp_path, monkeypatch):

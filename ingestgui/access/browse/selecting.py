@@ -8,8 +8,8 @@ from decimal import Decimal
 from ingestgui.access import mixed
 from ingestgui.access.browse.fields import Field, Shape
 from ingestgui.access.browse.links import Link, column_of
-from ingestgui.access.ordering import comparable
 from ingestgui.access.engine import ROW, text
+from ingestgui.access.ordering import comparable
 from ingestgui.model.catalog import NUMBERS, TEMPORAL, TIMESTAMPS, Column, Kind
 from ingestgui.model.filter import Condition, Operand, Operator, is_number, operands
 from ingestgui.model.values import Statement

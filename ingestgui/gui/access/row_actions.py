@@ -87,7 +87,9 @@ class RowActions(QObject):
     def _add_ways(self, menu: QMenu) -> None:
         for link, upwards in self._ways[self._grid.currentIndex().column()] if self.current else ():
             name = link_name(link, upwards=upwards)
-            text = _("Go to its parent in {table}", table=name) if upwards else _("List its rows in {table}", table=name)
+            text = (
+                _("Go to its parent in {table}", table=name) if upwards else _("List its rows in {table}", table=name)
+            )
             entry(menu, text, partial(self._go, link, upwards))
 
     def follow(self) -> None:
@@ -101,7 +103,9 @@ class RowActions(QObject):
     def _go(self, link: Link, upwards: bool) -> None:
         if current := self.current:
             find, meanings = self._browser.parent_view if upwards else self._browser.children_view, self._view.meanings
-            self._run(partial(find, link, current[1]), lambda view: self.proposed.emit(replace(view, meanings=meanings)))
+            self._run(
+                partial(find, link, current[1]), lambda view: self.proposed.emit(replace(view, meanings=meanings))
+            )
 
     def _run(self, work: Callable[[CancelToken], T], done: Callable[[T], None]) -> None:
         def ended(then: Callable[[S], None], outcome: S) -> None:

@@ -2,23 +2,22 @@
 
 from PySide6.QtWidgets import QFrame
 
+from ingestgui.gui.access.browser_pane import BrowserPane
 from ingestgui.gui.appraisal.profile_pane import PackageProfile
 from ingestgui.gui.export.tree import symbol_of
 from ingestgui.gui.kit.banner import Banner
 from ingestgui.gui.kit.grid import Grid, one_line
-from ingestgui.gui.kit.widgets import Line, button, card, label, padded, row, split, stack, tabs, text_edit
+from ingestgui.gui.kit.lazy import LazyTab
+from ingestgui.gui.kit.widgets import Line, card, label, padded, split, stack, tabs, text_edit
 from ingestgui.gui.kit.words import _, number, said
-from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.package.notes_panel import NotesPanel
 from ingestgui.gui.package.opened import Opened
 from ingestgui.model.documentation import Meaning
-from ingestgui.model.errors import IngestError
+from ingestgui.model.view import View
 from ingestgui.package import wording
 from ingestgui.package.meaning_wording import codes_text
 from ingestgui.package.records import TableRecord
 from ingestgui.package.share_wording import share_text
-
-_PAGE = 500
 
 
 class TablesTab(QFrame):
@@ -26,30 +25,48 @@ class TablesTab(QFrame):
         super().__init__()
         self._opened = opened
         self._records = opened.protocol.contents.tables
-        self._current = self._start = 0
-        self._worker = Worker(self)
+        self._current = 0
         self.list = Grid(_("Tables"), stretch=0)
-        self._name, self._about, self._range = Line(role="heading"), Line(role="quiet"), Line(role="quiet")
-        self.banner, self.data, self.columns = Banner(), Grid(_("Data")), Grid(_("Columns"))
+        self._name, self._about = Line(role="heading"), Line(role="quiet")
+        self.banner, self.columns = Banner(), Grid(_("Columns"))
+        self._data = LazyTab(self._build_browser)
+        self._browser: BrowserPane | None = None
         self.notes, self._sql = NotesPanel(opened), text_edit("SQL", code=True, read_only=True)
         self.profile = PackageProfile(opened)
         self.meaning = label(selectable=True)
-        self.previous = button(_("Previous rows"), lambda: self._load(self._start - _PAGE), "flat")
-        self.following = button(_("Next rows"), lambda: self._load(self._start + _PAGE), "flat")
-        paging = row(self._range, self.previous, self.following, grow=self._range)
         self.tabs = tabs(
             _("About this table"),
-            (_("Data"), padded(self.data, paging)),
+            (_("Data"), self._data),
             (_("Columns"), padded(self.meaning, self.columns, grow=self.columns)),
             (_("Notes"), padded(self.notes)),
             (_("Profile"), padded(self.profile)),
             ("SQL", padded(self._sql)),
         )
         detail = card(stack(self._name, self._about, gap=0), self.banner, self.tabs, margin=14, gap=6, grow=self.tabs)
-        self.setLayout(stack(padded(split(self.list, detail, (300, 940)))))
+        self.setLayout(stack(padded(split(self.list, detail, (260, 980)))))
         self.list.row_chosen.connect(self._show)
         opened.changed.connect(self._list_tables)
         self._list_tables()
+
+    @property
+    def browser(self) -> BrowserPane:
+        return self._data.pane
+
+    def _build_browser(self) -> BrowserPane:
+        self._browser = BrowserPane(self._opened)
+        self._browser.choose_table(self._records[self._current].title)
+        self._browser.table_shown.connect(self._select)
+        return self._browser
+
+    def show_rows_containing(self, table: str, column: str, text: str) -> None:
+        """`table` is its title. Without a column, all are searched."""
+        self.tabs.setCurrentWidget(self._data)
+        self.browser.go(View(table, search=text, search_column=column))
+        self.browser.grid.setFocus()
+
+    def _select(self, title: str) -> None:
+        if title != self._records[self._current].title:
+            self.list.selectRow([own.title for own in self._records].index(title))
 
     def _list_tables(self) -> None:
         damaged = {finding.table for finding in self._opened.findings}
@@ -60,7 +77,7 @@ class TablesTab(QFrame):
         self.list.selectRow(self._current)
 
     def _show(self, index: int) -> None:
-        table, same = self._records[index], index == self._current
+        table = self._records[index]
         self._current = index
         self._name.setText(table.title)
         own_sql = _("Made with the archive's own SQL") if table.made_by_archive else ""
@@ -89,7 +106,8 @@ class TablesTab(QFrame):
         self.banner.hide()
         if any(finding.table == table.title for finding in self._opened.findings):
             self.banner.say("bad", _("This table is damaged. What you see may not be what was archived."))
-        self._load(self._start if same else 0)
+        if self._browser:
+            self._browser.choose_table(table.title)
 
     def _show_columns(self, table: TableRecord) -> None:
         """The archive's words stand beside the source's comments, each in columns of their own."""
@@ -115,22 +133,3 @@ class TablesTab(QFrame):
         for index in (1, 2, 3):
             self.columns.setColumnWidth(index, min(260, self.columns.columnWidth(index)))
             self.columns.setColumnHidden(index, not any(own[index] for own in rows))
-
-    def _load(self, start: int) -> None:
-        package, table = self._opened.package, self._records[self._current]
-        self._start = start
-        self.previous.setEnabled(start > 0)
-        self.following.setEnabled(start + _PAGE < table.rows)
-        self.data.show_values(table.columns, ())
-        self._range.setText(_("Reading…"))
-
-        def loaded(rows: list[tuple[str | None, ...]]) -> None:
-            self.data.show_values(table.columns, rows, start + 1)
-            shown = _("Rows {first} to {last} of {all}", first=start + 1, last=start + len(rows), all=table.rows)
-            self._range.setText(shown if rows else _("No rows."))
-
-        def failed(error: IngestError) -> None:
-            self._range.clear()
-            self.banner.fail(error)
-
-        self._worker.run(lambda _cancel: package.rows(table, start, _PAGE), loaded, failed)
