@@ -1,6 +1,5 @@
 """The browser's core and its commands."""
 
-import os
 import shutil
 import tempfile
 from dataclasses import replace
@@ -284,8 +283,8 @@ def test_a_named_view_is_an_event_that_a_later_one_replaces_or_withdraws(own, tm
     run("views", own.folder, "--remove", "<b>Hers")
     assert "has no view" in run("browse", own.folder, "--view", "<b>Hers", status=2).stderr
     assert "withdrawn · &lt;b&gt;Hers" in (own.folder / "report.html").read_text("utf-8")
-    run("metadata", own.folder, "--format", "premis", "--to", tmp_path / "premis.xml")
-    assert "Sorted by: id ↓" in (tmp_path / "premis.xml").read_text("utf-8")
+    run("metadata", own.folder, "--format", "premis", "--to", tmp_path / "out")
+    assert "Sorted by: id ↓" in (tmp_path / "out/premis.xml").read_text("utf-8")
     run("verify", own.assert_valid().folder)
 
 

@@ -91,7 +91,14 @@ def test_rows_are_scrolled_sorted_searched_and_filtered(reader, user, tmp_path):
     user.type("File", str(tmp_path / "rows.csv"))
     user.click("Save")
     user.click("Close")
-    assert [row[0] for row in parse_csv((tmp_path / "rows.csv").read_bytes())] == ["n", "7007", "7000", "707", "700", "70"]
+    assert [row[0] for row in parse_csv((tmp_path / "rows.csv").read_bytes())] == [
+        "n",
+        "7007",
+        "7000",
+        "707",
+        "700",
+        "70",
+    ]
     user.type("Value", "many")
     user.click("Apply")
     assert "does not fit column “n”" in reader.pane.banner.text and reader.cells.rowCount() == 5

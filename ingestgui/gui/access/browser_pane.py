@@ -49,9 +49,8 @@ class BrowserPane(QFrame):
         self._reset = button(_("Reset"), lambda: self.go(View(self.view.table)), "flat")
         self._reset.setToolTip(_("Show the table as it was archived"))
         self._value = button(_("Show the value"), self.row_actions.open_cell, "flat")
-        self._record = button(_("Show the record"), self.row_actions.show_record, "flat")
         state = (self.count, self._busy, self._cancel, self.summary, self._reset)
-        foot = row(*state, self._value, self._record, gap=8, grow=self.summary)
+        foot = row(*state, self._value, gap=8, grow=self.summary)
         self.setLayout(stack(self.bar, self.banner, self.grid, foot, gap=6, grow=self.grid))
         self._connect()
 
@@ -68,7 +67,7 @@ class BrowserPane(QFrame):
         self.grid.selectionModel().currentChanged.connect(self._show_state)
         self._opened.changed.connect(self._renew)
         QShortcut("Alt+Left", self, self.bar.back.click)
-        QShortcut("Backspace", self.grid, self.bar.back.click, context=Qt.ShortcutContext.WidgetShortcut)
+        self.grid.back.connect(self.back)
         QShortcut(QKeySequence.StandardKey.Find, self, self.bar.search.setFocus)
 
     @property
@@ -164,7 +163,6 @@ class BrowserPane(QFrame):
         self._reset.setVisible(self.view != View(self.view.table))
         self.bar.back.setEnabled(bool(self._history))
         self._value.setEnabled(bool(self.row_actions.current))
-        self._record.setEnabled(self.grid.currentIndex().isValid())
 
     def _counted(self, listing: Listing) -> str:
         rows = listing.shape.table.rows

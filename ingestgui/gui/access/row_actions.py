@@ -126,16 +126,12 @@ class RowActions(QObject):
             columns = range(min(own.left() for own in ranges), max(own.right() for own in ranges) + 1)
             self._run(partial(copied, listing, rows, columns), to_clipboard)
 
-    def show_record(self) -> None:
-        pass
-
     def _cell_menu(self, point: QPoint) -> None:
         if (column := self._grid.currentIndex().column()) < 0:
             return
         self._add_ways(menu := self._menu())
         menu.addSeparator()
         entry(menu, _("Show the value"), self.open_cell, enabled=bool(self.current))
-        entry(menu, _("Show the record"), self.show_record)
         entry(menu, _("Copy"), self.copy)
         menu.addSeparator()
         self._add_column_entries(menu, column)

@@ -16,6 +16,7 @@ class RowsGrid(QTableView):
     follow = Signal()
     open_cell = Signal()
     copy = Signal()
+    back = Signal()
     menu_wanted = Signal(QPoint)
 
     def __init__(self) -> None:
@@ -139,6 +140,8 @@ class RowsGrid(QTableView):
             (self.follow if self.cells.is_link(current.row(), current.column()) else self.open_cell).emit()
         elif event.key() == Qt.Key.Key_Space:
             self.open_cell.emit()
+        elif event.key() == Qt.Key.Key_Backspace:
+            self.back.emit()
         elif event.key() == Qt.Key.Key_Left and event.modifiers() & Qt.KeyboardModifier.AltModifier:
             event.ignore()
         else:
