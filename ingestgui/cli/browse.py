@@ -16,7 +16,8 @@ from ingestgui.access.browse.fields import Shape
 from ingestgui.access.browse.links import child_links, find_link, parent_links
 from ingestgui.access.browse.named import named_view, remove_view, save_view
 from ingestgui.access.browse.values import save_value
-from ingestgui.access.saving import check_target, save_result, write_csv
+from ingestgui.access.saving import check_target, save_result
+from ingestgui.access.to_csv import write_csv
 from ingestgui.cli.package import author_option, folder_argument, opened
 from ingestgui.cli.terminal import cancellable, out, out_table, printable, showing_progress, tell
 from ingestgui.language import byte_size
