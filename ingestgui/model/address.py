@@ -10,8 +10,8 @@ from ingestgui.model.text import say
 
 TLS_MODES = ("prefer", "require", "verify-ca", "verify-full", "disable")
 FILE_OPTIONS = ("sslrootcert", "sslcert", "sslkey")
-FOLDER_OPTIONS = ("config_dir", "wallet", "client_dir")
-_PATH_SCHEMES = ("sqlite", "access", "files", "package")
+FOLDER_OPTIONS = ("config_dir", "wallet", "client_dir", "lob_dir")
+_PATH_SCHEMES = ("sqlite", "access", "siard", "files", "package")
 _PASSWORD_OPTIONS = ("password", "passwd", "pwd")
 _SECRET = re.compile(r"passw|pwd|secret|token", re.IGNORECASE)
 _SYNONYMS = {
@@ -46,12 +46,12 @@ class Address:
         return self.options.get("sslmode", "verify-full" if "sslrootcert" in self.options else "prefer")
 
     def __str__(self) -> str:
+        query = "?" + urlencode(self.options, safe="/,", quote_via=quote) if self.options else ""
         if self.path:
-            return f"{self.scheme}:///{self.path}" if self.scheme else self.path
+            return f"{self.scheme}:///{self.path}{query}" if self.scheme else self.path
         user = quote(self.user, safe="") + "@" if self.user else ""
         host = f"[{self.host}]" if ":" in self.host else self.host
         port = f":{self.port}" if self.port else ""
-        query = "?" + urlencode(self.options, safe="/,", quote_via=quote) if self.options else ""
         scheme = "+".join(filter(None, (self.scheme, self.driver)))
         return f"{scheme}://{user}{host}{port}/{quote(self.database, safe='/')}{query}"
 
@@ -69,7 +69,10 @@ def parse_address(text: str) -> tuple[Address, str | None]:
     if scheme in _PATH_SCHEMES:
         if text[found.end() :][:1] != "/" or not text[found.end() + 1 :]:
             raise InputError(say("Write this source as {scheme}:///name, or simply as its path.", scheme=scheme))
-        return Address(scheme, path=text[found.end() + 1 :]), None
+        path = text[found.end() + 1 :]
+        if scheme == "siard" and (parted := re.fullmatch(r"(.+)\?(\w+=[^?]*)", path)):
+            return Address(scheme, parted[1], options=dict(parse_qsl(parted[2].replace("+", "%2B")))), None
+        return Address(scheme, path), None
     try:
         parts = urlsplit(f"//{text[found.end() :]}")
         port = parts.port

@@ -13,7 +13,7 @@ from contextlib import suppress
 from io import FileIO
 from itertools import islice
 
-from ingestgui.package.links import is_link
+from ingestgui.model.links import is_link
 
 _CHUNK = 4 << 20
 _SMALLEST = 1 << 16

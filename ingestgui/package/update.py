@@ -17,7 +17,7 @@ from ingestgui.package import layout, pages
 from ingestgui.package.examination import Examination, examine
 from ingestgui.package.fixity import checksum, extend_manifest, revise_manifest
 from ingestgui.package.folder import PENDING, PREPARING, UPDATE, Folder, pending_name
-from ingestgui.package.links import is_link
+from ingestgui.model.links import is_link
 from ingestgui.package.lock import locked
 from ingestgui.package.protocol.document import Document
 from ingestgui.package.records import Event, FileRecord, Protocol, now

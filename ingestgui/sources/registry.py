@@ -25,9 +25,10 @@ from ingestgui.sources.mysql.kind import MYSQL
 from ingestgui.sources.oracle.kind import ORACLE
 from ingestgui.sources.package_kind import PACKAGE
 from ingestgui.sources.postgresql.kind import POSTGRESQL
+from ingestgui.sources.siard.kind import SIARD
 from ingestgui.sources.sqlite.kind import SQLITE
 
-KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, FILES, PACKAGE, GENERIC)
+KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, SIARD, FILES, PACKAGE, GENERIC)
 
 
 def kind_of(address: Address) -> SourceKind:

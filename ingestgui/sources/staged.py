@@ -55,8 +55,8 @@ class Staged(Database):
         Where `tickets.allowed`, a large value may be given as `tickets.issue(column, reference)`.
         """
 
-    def redeem(self, table: Table, column: Column, reference: bytes) -> Iterable[bytes]:
-        """The value for which `records` issued a ticket, piece by piece; text in UTF-8."""
+    def redeem(self, table: Table, column: Column, reference: bytes) -> Iterable[bytes] | None:
+        """The value for which `records` issued a ticket, piece by piece; text in UTF-8. None is NULL."""
         raise NotImplementedError
 
     def catalog(self) -> Catalog:

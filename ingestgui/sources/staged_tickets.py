@@ -14,7 +14,7 @@ from ingestgui.sources.cells import LARGE, PIECE, NotText, Spooling
 from ingestgui.sources.staged_dialect import may_use
 from ingestgui.sources.staged_store import Record
 
-Redeem = Callable[[Table, Column, bytes], Iterable[bytes]]
+Redeem = Callable[[Table, Column, bytes], Iterable[bytes] | None]
 _BLIND = (Operator.IS_NULL, Operator.IS_NOT_NULL)
 
 
@@ -58,8 +58,8 @@ class Tickets:
             for at, column in places:
                 if isinstance(cell := row[at], bytes) and cell.startswith(self._mark):
                     pieces = self._redeem(reading.table, column, cell[len(self._mark) :])
-                    row[at] = value = self._fetched(iter(pieces), column, spools)
-                    size += PIECE if isinstance(value, Large) else len(value)
+                    row[at] = value = None if pieces is None else self._fetched(iter(pieces), column, spools)
+                    size += PIECE if isinstance(value, Large) else len(value or "")
             held.append(row)
             if size >= PIECE:
                 yield Rows(list(zip(*held, strict=True)))

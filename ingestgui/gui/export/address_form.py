@@ -171,14 +171,20 @@ class AddressForm(QFrame):
         self._arrange()
 
     def _arrange(self) -> None:
+        place = self.source_kind.place
         for index in range(self._form.rowCount()):
             fixed = index < len(self._places)
-            self._form.setRowVisible(
-                index, self.source_kind.place in self._places[index] if fixed else self._more.isChecked()
-            )
-        place = self.source_kind.place
+            more = self._more.isChecked() or place is not Place.SERVER
+            self._form.setRowVisible(index, place in self._places[index] if fixed else more)
         self._file_button.setVisible(place in (Place.FILE, Place.FILE_OR_FOLDER))
         self._folder_button.setVisible(place in (Place.FOLDER, Place.FILE_OR_FOLDER))
+
+    def _chosen_options(self) -> dict[str, str]:
+        values = {
+            key: field.text().strip() if isinstance(field, QLineEdit) else field.currentIndex() and field.currentData()
+            for key, field in self.options.items()
+        }
+        return {key: value for key, value in values.items() if value}
 
     def address(self) -> Address:
         kind = self.source_kind
@@ -193,19 +199,14 @@ class AddressForm(QFrame):
             if not path:
                 is_folder = kind.place is Place.FOLDER
                 raise InputError(say("Choose the folder first.") if is_folder else say("Choose the file first."))
-            unchanged = path == self._given.path and kind is kind_of(self._given)
-            return self._given if unchanged else Address(kind.schemes[0], path)
+            chosen = self._chosen_options()
+            unchanged = path == self._given.path and kind is kind_of(self._given) and chosen == self._given.options
+            return self._given if unchanged else Address(kind.schemes[0], path, options=chosen)
         same = self._given.scheme in kind.schemes
         options = {
             key: value for key, value in self._given.options.items() if same and key not in (*self.options, "sslmode")
         }
-        for key, field in self.options.items():
-            if (
-                value := field.text().strip()
-                if isinstance(field, QLineEdit)
-                else field.currentIndex() and field.currentData()
-            ):
-                options[key] = value
+        options |= self._chosen_options()
         host, port = self.host.text().strip(), "".join(filter(str.isdecimal, self.port.text()))
         if found := re.fullmatch(r"([^:,]+)[:,](\d{1,5})", host):
             host, port = found.groups()

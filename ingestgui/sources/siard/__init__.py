@@ -1,0 +1,1 @@
+"""SIARD files as a source."""
