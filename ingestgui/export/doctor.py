@@ -125,7 +125,7 @@ def _table_checks(source: Source, table: Table, label: str) -> Iterator[Check]:
     elif table.type is TableType.TABLE:
         try:
             yield from (_of_notice(notice, label) for notice in source.concerns(reading))
-            if table.layout:  # a file has no server that vouches for its last rows
+            if table.layout or source.checks_values:  # a file has no server that vouches for its last rows
                 with closing(source.stream(reading, Glimpse)) as stream:
                     yield from (_of_notice(piece, label) for piece in stream if isinstance(piece, Notice))
         except (InputError, SourceError) as error:

@@ -223,7 +223,9 @@ class _Run:
         if error.cause is Cause.CONNECTION_LOST:
             self._lost = say("It was not read, because the connection had been lost.")
             return Failure(planned.title, error.message, error.summary)
-        in_server = not (planned.table.layout or planned.table.archived_as or planned.is_picked)
+        in_server = not (
+            planned.table.layout or planned.table.archived_as or planned.is_picked or self.source.checks_values
+        )
         row, column = locate(self.source, planned.reading) if in_server else (None, "")
         return Failure(planned.title, error.message, error.summary, column, row)
 

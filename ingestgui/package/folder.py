@@ -11,9 +11,9 @@ from typing import BinaryIO
 
 from ingestgui.model.errors import DamageError, InputError, disk_errors
 from ingestgui.model.job import CHECKSUMS
+from ingestgui.model.links import is_link
 from ingestgui.model.text import say
 from ingestgui.package import layout
-from ingestgui.model.links import is_link
 from ingestgui.places import long_path
 
 JOURNAL = "INCOMPLETE.journal"

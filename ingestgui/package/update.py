@@ -11,13 +11,13 @@ from pathlib import Path
 
 from ingestgui.model.errors import DamageError, DiskError, InputError, disk_errors
 from ingestgui.model.job import CHECKSUMS, TEXT_LIMIT
+from ingestgui.model.links import is_link
 from ingestgui.model.text import say
 from ingestgui.model.version import __version__
 from ingestgui.package import layout, pages
 from ingestgui.package.examination import Examination, examine
 from ingestgui.package.fixity import checksum, extend_manifest, revise_manifest
 from ingestgui.package.folder import PENDING, PREPARING, UPDATE, Folder, pending_name
-from ingestgui.model.links import is_link
 from ingestgui.package.lock import locked
 from ingestgui.package.protocol.document import Document
 from ingestgui.package.records import Event, FileRecord, Protocol, now

@@ -44,6 +44,8 @@ class Source(ABC):
 
     has_indexes = True
     """Whether it finds rows by their key without reading the whole table."""
+    checks_values = False
+    """Whether it learns of faults only by reading every value, and then names their column and row itself."""
     gentle = False
     """Set to spare a busy server: then there is one connection and one process."""
 

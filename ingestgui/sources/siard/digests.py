@@ -4,6 +4,7 @@ import base64
 import hashlib
 import re
 from dataclasses import dataclass
+from typing import Protocol
 from xml.etree.ElementTree import Element
 
 from ingestgui.model.finding import Level, Notice
@@ -11,6 +12,12 @@ from ingestgui.model.text import say
 from ingestgui.sources.siard.container import Container
 
 _STATED = re.compile(r"(MD5|SHA-?1|SHA-?256|SHA-?512)(.+)", re.IGNORECASE | re.ASCII)
+
+
+class Running(Protocol):
+    def update(self, piece: bytes, /) -> None: ...
+
+    def digest(self) -> bytes: ...
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,7 @@ class Digest:
         found = _STATED.fullmatch("".join(text.split()))
         return found and Digest(found[1].lower().replace("-", ""), found[2])
 
-    def new(self) -> "hashlib._Hash":
+    def new(self) -> Running:
         return hashlib.new(self.algorithm, usedforsecurity=False)
 
     def matches(self, found: bytes) -> bool:

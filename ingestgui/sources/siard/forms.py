@@ -28,7 +28,7 @@ class Misfit(Exception):
 
 
 class OddEscape(Misfit):
-    """Text holds what looks like an escape, but is none that SIARD knows."""
+    """Text holds the escape of half a surrogate pair, which is no character."""
 
 
 def _matched(found: re.Match[str] | None) -> re.Match[str]:

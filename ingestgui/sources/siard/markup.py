@@ -10,9 +10,9 @@ from ingestgui.model.text import say
 
 SPACE = " \t\r\n"
 MOST_TAG = 1 << 20
-# Beyond \u00xx only what XML cannot hold: any other \uxxxx is more likely text with an unescaped backslash.
+# The specification names only \u00xx, but writers escape other characters too, and a backslash is never bare.
 _HEX = "[0-9a-fA-F]"
-_ESCAPE = re.compile(rf"\\u(00{_HEX}{{2}}|[fF]{{3}}[eEfF])|\\u([dD][89abAB]{_HEX}{{2}})\\u([dD][c-fC-F]{_HEX}{{2}})")
+_ESCAPE = re.compile(rf"\\u(?![dD][89a-fA-F])({_HEX}{{4}})|\\u([dD][89abAB]{_HEX}{{2}})\\u([dD][c-fC-F]{_HEX}{{2}})")
 _LONGEST_ESCAPE = 12
 _ANY_ESCAPE = re.compile(rf"\\u{_HEX}{{4}}")
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
-from ingestgui.places import is_link, long_path
+from ingestgui.model.links import is_link
+from ingestgui.places import long_path
 
 _ABSOLUTE = re.compile(r"/|[A-Za-z][A-Za-z0-9+.-]*:")
 _LOCAL = re.compile(r"(?:file:(?://(?:localhost)?(?=/))?)?(?:/?(?=[A-Za-z]:/)|(?=/(?!/)))", re.IGNORECASE)
@@ -48,15 +49,15 @@ class Outside:
         if named := self._named:
             steps = [step for step in posixpath.normpath(whole).split("/") if step not in ("", ".", "..")]
             if self.database_folder and not _ABSOLUTE.match(below := joined(uris)):
-                yield _normal(named / below)
+                yield normal(named / below)
             yield named.joinpath(*steps)
             yield from (named.joinpath(*steps[at + 1 :]) for at, step in enumerate(steps) if step == named.name)
         if local := _LOCAL.match(whole):
-            yield _normal(Path(whole[local.end() :]))
+            yield normal(Path(whole[local.end() :]))
         elif not _ABSOLUTE.match(whole):
             # SIARD Suite takes the file for a folder, so that "../lobs/" lies beside it.
-            yield from [_normal(self._archive / whole)] if whole.startswith("..") else []
-            yield _normal(self._archive.parent / whole)
+            yield from [normal(self._archive / whole)] if whole.startswith("..") else []
+            yield normal(self._archive.parent / whole)
 
     def _parts(self, folder: Path, name: str) -> Iterator[Path]:
         """A part lies with the one before, or in the next segment."""
@@ -75,7 +76,7 @@ class Outside:
         )
 
 
-def _normal(path: Path) -> Path:
+def normal(path: Path) -> Path:
     return Path(os.path.normpath(path))
 
 

@@ -39,11 +39,7 @@ class Announced:
         return replace(column, nullable=True) if column.name in self.with_nulls else column
 
     def allow(self, names: set[str], spot: Spot) -> None:
-        if (
-            spot.table == self.table.id
-            and spot.column not in names
-            and any(c.name == spot.column for c in self.columns)
-        ):
+        if spot.asked_for and spot.column not in names and any(c.name == spot.column for c in self.columns):
             names.add(spot.column)
             raise Redescribe
 
@@ -61,6 +57,7 @@ class Converter:
             (own.place, own.shape.form if self._is_usual(table, column, own) else _with_care, column.nullable)
             for column, own in zip(columns, fields, strict=True)
         ]
+        own_table = table.id == self._announced.table.id
         for number, row in enumerate(rows, 1):
             try:
                 yield [
@@ -74,7 +71,9 @@ class Converter:
             except forms.Misfit:
                 key = self._key(table, storage, row)
                 yield [
-                    self._cell(table, storage, column, row[own.place], Spot(table.id, column.name, number), key)
+                    self._cell(
+                        table, storage, column, row[own.place], Spot(table.id, column.name, number, own_table), key
+                    )
                     for column, own in zip(columns, fields, strict=True)
                 ]
 
@@ -113,7 +112,7 @@ class Converter:
         for fault in faults:
             self.findings.note(fault, spot)
         # A date without a standard form is allowed for in every package; for other kinds the column must change.
-        if Fault.MISFIT in faults and own.shape.kind not in (*TEMPORAL, Kind.NATIVE):
+        if faults & {Fault.MISFIT, Fault.EMPTY} and own.shape.kind not in (*TEMPORAL, Kind.NATIVE):
             self._announced.allow(self._announced.as_text, spot)
         if any(isinstance(part, Far) for part in parts):
             if self._tickets.allowed(table, column):

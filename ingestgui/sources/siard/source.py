@@ -1,6 +1,5 @@
 """A SIARD file as a source."""
 
-import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -11,22 +10,24 @@ from xml.etree.ElementTree import Element
 from ingestgui.model.address import Address
 from ingestgui.model.catalog import Catalog, Column, Consistency, Isolation, Kind, Table
 from ingestgui.model.errors import Cause, InputError, SourceError, disk_errors
+from ingestgui.model.filter import Operand, Operator
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import say, sentences
-from ingestgui.model.values import NewSpool, Piece, Start
+from ingestgui.model.values import NewSpool, Piece, Start, Statement
 from ingestgui.sources.base import Reading
 from ingestgui.sources.siard.catalog import Contents, Storage
 from ingestgui.sources.siard.container import Container
 from ingestgui.sources.siard.digests import check_content, content_size
+from ingestgui.sources.siard.findings import RepeatedKeys
 from ingestgui.sources.siard.lobs import Lobs
 from ingestgui.sources.siard.metadata import read_metadata, text_of
-from ingestgui.sources.siard.outside import Outside
+from ingestgui.sources.siard.outside import Outside, normal
 from ingestgui.sources.siard.overflow import Overflow
 from ingestgui.sources.siard.records import Announced, Converter, Redescribe
 from ingestgui.sources.siard.rows import Row, stored_rows
 from ingestgui.sources.siard.values import Fetcher, remedy_for_missing
-from ingestgui.sources.staged import Record, Staged
+from ingestgui.sources.staged import Record, Staged, StagedDialect
 
 DIGEST_AT_ONCE = 64 << 20
 """A larger file is compared with its digest only when it is exported, since a catalog must be quick."""
@@ -40,10 +41,22 @@ class _Opened:
     lobs: Lobs
 
 
+class SiardDialect(StagedDialect):
+    def _compare(self, column: Column, operator: Operator, value: Operand) -> Statement:
+        """Some writers leave an empty element for "no date", which is not before every date."""
+        found = super()._compare(column, operator, value)
+        if column.kind in (Kind.TEXT, Kind.NATIVE, Kind.BINARY) or operator is Operator.NOT_EQUAL:
+            return found
+        return Statement(f"({found.sql} AND length({self.quote(column.name)}) > 0)", found.parameters)
+
+
 class Siard(Staged):
+    dialect = SiardDialect()
+    checks_values = True
+
     def __init__(self, address: Address, cancel: CancelToken) -> None:
-        self._path, options = Path(os.path.abspath(address.path)), dict(address.options)
-        self._named = Path(os.path.abspath(options["lob_dir"])) if options.get("lob_dir") else None
+        self._path, options = normal(Path(address.path).absolute()), dict(address.options)
+        self._named = normal(Path(options["lob_dir"]).absolute()) if options.get("lob_dir") else None
         with disk_errors(self._path):
             if not self._path.is_file():
                 raise InputError(say("There is no database file at {path}.", path=self._path))
@@ -158,18 +171,23 @@ class Siard(Staged):
                 with self._converting(announced) as converter, closing(stream):
                     for piece in stream:
                         if isinstance(piece, Start):
+                            repeats = RepeatedKeys(reading)
                             if reading.table.stores_rows:  # a query's tables have been read by now
                                 converter.findings.clear()
                             yield replace(piece, columns=tuple(map(announced.actual, piece.columns)))
                         else:
+                            repeats.watch(piece)
                             yield piece
                     self._opened.container.check_unchanged()
                 break
             except Redescribe:
                 continue
         yield from converter.findings.notices()
+        yield from repeats.notices()
         if limit is None:
             yield from self._untold
+            # A warning goes with every table, since not every reading ends in a package.
+            self._untold = [notice for notice in self._untold if notice.level is not Level.INFO]
 
     def close(self) -> None:
         if self._container:

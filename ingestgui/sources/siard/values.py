@@ -48,7 +48,8 @@ def converted(text: str, shape: Shape) -> tuple[str | bytes, Fault | None]:
     try:
         return shape.form(text), None
     except forms.Misfit as misfit:
-        return unescaped(text), Fault.ESCAPE if isinstance(misfit, forms.OddEscape) else Fault.MISFIT
+        odd = isinstance(misfit, forms.OddEscape)
+        return unescaped(text), Fault.ESCAPE if odd else Fault.MISFIT if text else Fault.EMPTY
 
 
 class Layout:
@@ -163,13 +164,7 @@ def remedy_for_missing() -> str:
 
 
 def failure(spot: Spot, problem: str) -> SourceError:
-    place = say(
-        "Table “{table}”, column “{column}”, row {rows} of the SIARD file:",
-        table=spot.table.name,
-        column=spot.column,
-        rows=spot.label,
-    )
-    return SourceError(Cause.VALUE, sentences(place, problem))
+    return SourceError(Cause.VALUE, sentences(spot.place(spot.label), problem))
 
 
 def _named(pieces: Iterable[bytes], spot: Spot) -> Iterator[bytes]:
