@@ -10,6 +10,7 @@ import click
 
 from ingestgui.cli.job_options import JobOptions, job_options
 from ingestgui.cli.package import print_verification
+from ingestgui.cli.siard import check_before_export, siard_option, write_after_export
 from ingestgui.cli.terminal import (
     cancellable,
     keyring_option,
@@ -47,14 +48,19 @@ from ingestgui.sources.registry import open_source
     "--to", "target", metavar="DIR", required=True, type=click.Path(path_type=Path), help="A new or empty folder."
 )
 @click.option("--resume", is_flag=True, help="Carry on with an unfinished export in that folder.")
+@siard_option
 @job_options
 @keyring_option
-def export(job_file: Path | None, target: Path, resume: bool, use_keyring: bool, **given: Any) -> None:
+def export(
+    job_file: Path | None, target: Path, resume: bool, siard_file: Path | None, use_keyring: bool, **given: Any
+) -> None:
     """Export a job, or a source, into a package."""
     options = JobOptions(**given)
     job = options.job(job_file)
     check_description(job)
     check_target(target, job.source, resume=resume)
+    if siard_file:
+        check_before_export(siard_file, target)
     if resume and options.sample and options.seed is None:
         options = replace(options, seed=_earlier_seed(target))
 
@@ -71,6 +77,8 @@ def export(job_file: Path | None, target: Path, resume: bool, use_keyring: bool,
         if is_resumable(target):
             error.message += "\nWhat is finished is kept. To carry on, repeat the command with --resume."
         raise
+    if siard_file:
+        write_after_export(siard_file, target)
 
 
 def _earlier_seed(target: Path) -> int | None:

@@ -32,7 +32,7 @@ _SECTIONS = {
         #
         # restore
         #
-        # siard
+        "siard": "siard",
     },
     "Appraisal and checks": {"appraise": "appraise", "check": "check", "diagram": "diagram"},
     "Documentation": {

@@ -46,6 +46,7 @@ class Draft(QObject):
         self.reasons: dict[tuple[TableName, str], str] = {}
         self.differences: list[str] = []
         self.target = ""
+        self.also_siard = False
         self._chosen: tuple[object, object, Mapping[TableName, Selection]] = None, None, {}
         self._timer = QTimer(self, singleShot=True, interval=700)
         self._timer.timeout.connect(self._autosave)

@@ -14,6 +14,7 @@ from ingestgui.export.plan import Plan, PlannedTable, make_plan
 from ingestgui.export.run import check_description
 from ingestgui.export.subset import rows_text
 from ingestgui.gui.export.draft import Draft
+from ingestgui.gui.export.siard_tick import siard_tick
 from ingestgui.gui.export.step import Step, connected
 from ingestgui.gui.export.tree import symbol_of
 from ingestgui.gui.kit.banner import Banner
@@ -90,7 +91,7 @@ class ReviewStep(Step):
         )
         self._details = panel(stack(self.consistency, self.remarks, self.count_banner, self.scope, gap=10))
         text = _("See what will be exported, and where. Going back loses nothing.")
-        place = card(where, self.target_banner, self.drive_banner, margin=12)
+        place = card(where, siard_tick(draft), self.target_banner, self.drive_banner, margin=12)
         self.arrange(_("Review"), text, self.banner, tiles, place, self._details)
         self._pause = QTimer(self, singleShot=True, interval=250)
         self._pause.timeout.connect(self._check_target)

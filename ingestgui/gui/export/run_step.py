@@ -16,6 +16,7 @@ from ingestgui.export.run import export_job
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.export.resume_card import ResumeCard
 from ingestgui.gui.export.run_tables import RunTables
+from ingestgui.gui.export.siard_tick import write_if_ticked
 from ingestgui.gui.export.step import Step
 from ingestgui.gui.kit.banner import Banner, open_log
 from ingestgui.gui.kit.grid import Remarks, remarks_of
@@ -230,6 +231,7 @@ class RunStep(Step):
         self.remarks.show_remarks([*remarks_of(contents.notices), *self._redone])
         self.draft.settings.remember(Recent("package", str(exported.folder), self.draft.title, now()))
         self._ended()
+        write_if_ticked(self, self.draft, exported.folder)
 
     def _failed(self, error: IngestError) -> None:
         if isinstance(error, ExportIncomplete):

@@ -10,6 +10,7 @@ from ingestgui.gui.kit.words import said
 from ingestgui.gui.package.opened import Opened
 from ingestgui.model.address import Address
 from ingestgui.model.job import Job
+from ingestgui.model.text import say
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ GROUPS: tuple[tuple[Use, ...], ...] = (
     (
         # restore
         #
-        # siard
+        Use(say("Write a SIARD file…"), "package.siard_dialog.SiardDialog"),
     ),
 )
 
