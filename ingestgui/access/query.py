@@ -28,7 +28,7 @@ _FILE_LIKE = re.compile(r"[./\\]").search
 class Answer:
     result: Result
     notes: tuple[str, ...] = ()
-    """About columns that the query names and that had to stay text."""
+    """About columns that had to stay text, and results that are not exact."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,8 @@ class Console:
                 for batch in fetched(cursor.execute(f"SELECT {select} FROM query($1)", [sql]), cancel):
                     yield mixed.restored(batch, columns)
 
-        return Answer(Result(columns, batches), tuple(dict.fromkeys(_notes(fields, statement))))
+        notes = (*_text_notes(fields, statement), *_rounding_notes(columns, fields, statement))
+        return Answer(Result(columns, batches), tuple(dict.fromkeys(notes)))
 
     def _table_list(self) -> Result:
         tables = self._engine.tables
@@ -139,7 +140,7 @@ def _output(name: str, type_name: str, fields: Sequence[_Field], statement: Stat
     return ResultColumn(same[0].column.name if name == same[0].name else name, kind), same[0].typing
 
 
-def _notes(fields: Sequence[_Field], statement: Statement) -> Iterator[str]:
+def _text_notes(fields: Sequence[_Field], statement: Statement) -> Iterator[str]:
     for field in fields:
         typed = field.column.kind in NUMBERS | TEMPORAL | {Kind.MIXED}
         if typed and field.typing == AS_TEXT and field.name.lower() in statement.columns:
@@ -148,3 +149,12 @@ def _notes(fields: Sequence[_Field], statement: Statement) -> Iterator[str]:
                 column=field.column.name,
                 table=field.table.title,
             )
+
+
+def _rounding_notes(columns: Sequence[ResultColumn], fields: Sequence[_Field], statement: Statement) -> Iterator[str]:
+    """DuckDB divides and averages in floating point, even exact numbers."""
+    stored = {field.column.name for field in fields if field.column.kind is Kind.FLOAT}
+    for column in columns:
+        computed = column.name not in stored or column.name.lower() in statement.aliases
+        if column.kind is Kind.FLOAT and computed:
+            yield say("“{column}” was computed in floating point, and is right to about 15 digits.", column=column.name)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ingestgui.access import mixed
 from ingestgui.access import record as records
-from ingestgui.access.engine import Engine
 from ingestgui.access.pictures import Picture, picture_of
 from ingestgui.access.record import VALUE_LENGTH, Record, RecordRow
 from ingestgui.model.catalog import NUMBERS, Column, Kind
@@ -17,6 +16,7 @@ from ingestgui.model.text import say
 from ingestgui.package import pages
 from ingestgui.package.outside import check_new, new_file
 from ingestgui.package.payload import Payload
+from ingestgui.package.reader import Package
 from ingestgui.package.records import FileRecord, TableRecord
 
 PICTURE_BYTES, ALL_PICTURES_BYTES = 4 << 20, 24 << 20
@@ -54,9 +54,9 @@ class Shown:
         return len(self.rows) > 1 and len(self.headings) <= _SIDE_BY_SIDE
 
 
-def record_page(engine: Engine, record: Record, language: str, cancel: CancelToken) -> bytes:
+def record_page(package: Package, record: Record, language: str, cancel: CancelToken) -> bytes:
     """`language` is empty for the package's own."""
-    cells, protocol = _Cells(Payload(engine.package, cancel)), engine.protocol
+    cells, protocol = _Cells(Payload(package, cancel)), package.readable_protocol()
     names = [column.name for column in record.table.columns]
     key = [
         (name, (record.row.cells[names.index(name)] or "")[:100]) for name in record.table.primary_key if name in names

@@ -128,7 +128,7 @@ def record(
         table = find_table(engine.protocol, name)
         row = row_with_key(engine, table, key, cancel) if number is None else number
         found = gather_record(engine, table, row, progress, cancel)
-        save_page(record_page(engine, found, language or "", cancel), target)
+        save_page(record_page(engine.package, found, language or "", cancel), target)
         return found.complete
 
     if not _on_engine(package, work):

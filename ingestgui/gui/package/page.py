@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
@@ -11,6 +12,7 @@ from ingestgui.gui.documentation.diagram_pane import PackageDiagram
 from ingestgui.gui.kit.banner import Banner
 from ingestgui.gui.kit.dialog import Dialog
 from ingestgui.gui.kit.grid import Remarks
+from ingestgui.gui.kit.lazy import LazyTab
 from ingestgui.gui.kit.widgets import Line, button, label, line_edit, padded, panel, row, stack, tabs, text_edit
 from ingestgui.gui.kit.words import _, duration, said
 from ingestgui.gui.kit.work import Worker
@@ -30,6 +32,9 @@ from ingestgui.package import layout, wording
 from ingestgui.package.reader import Package, open_package
 from ingestgui.package.records import now
 from ingestgui.package.verification import Verification, normal_seal, verify_package
+
+if TYPE_CHECKING:
+    from ingestgui.gui.access.query_tabs import QueryTabs
 
 
 class SealDialog(Dialog):
@@ -96,21 +101,34 @@ class PackagePage(QFrame):
         self.overview, self.tables = OverviewTab(self.opened), TablesTab(self.opened)
         self.documentation, self.protocol = DocumentationTab(self.opened), ProtocolTab(self.opened)
         self.diagram, self.checks = PackageDiagram(self.opened), ChecksTab(self.opened)
+        self.queries = LazyTab(self._build_queries)
         self.tabs = tabs(
             _("Package"),
             (_("Overview"), self.overview),
             (_("Tables"), self.tables),
+            (_("Search and SQL"), self.queries),
             (_("Diagram"), padded(self.diagram)),
             (_("Checks"), padded(self.checks)),
             (_("Documentation"), self.documentation),
             (_("Protocol"), self.protocol),
         )
         contents = self.opened.protocol.contents
-        for index in (1, 2, 3):
+        for index in (1, 2, 3, 4):
             self.tabs.setTabVisible(index, bool(contents.tables))
         if contents.originals:
             self.tabs.insertTab(2, FilesTab(self.opened), _("Delivered files"))
         return self.tabs
+
+    def _build_queries(self) -> "QueryTabs":
+        from ingestgui.gui.access.query_tabs import QueryTabs  # DuckDB is loaded only for those who come here
+
+        queries = QueryTabs(self.opened)
+        queries.search.hit_chosen.connect(self._show_hit)
+        return queries
+
+    def _show_hit(self, table: str, column: str, text: str) -> None:
+        self.tabs.setCurrentWidget(self.tables)
+        self.tables.show_rows_containing(table, column, text)
 
     def _build_account(self) -> QWidget:
         """Without a protocol there is nothing to browse, but an incomplete export says what it holds."""
