@@ -146,6 +146,12 @@ def test_typed_columns_sum_filter_and_sort(console):
     )
 
 
+def test_a_result_that_is_not_exact_says_so(console):
+    notes = console.ask("SELECT sum(id) AS s, avg(id) AS a, max(id) / 3 AS d FROM pay", unreported, GO).notes
+    assert [note[:34] for note in notes] == [f"“{name}” was computed in floating point" for name in "ad"]
+    assert not console.ask("FROM pay", unreported, GO).notes
+
+
 def test_names_that_differ_only_in_case_are_never_mistaken(postgresql, tmp_path):
     postgresql.run(
         'CREATE TABLE kunde AS SELECT 1 AS a, 2 AS "A"',
