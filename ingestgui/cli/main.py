@@ -30,7 +30,7 @@ _SECTIONS = {
         #
         **dict.fromkeys(("query", "search", "record"), "query"),
         #
-        # restore
+        "restore": "restore",
         #
         "siard": "siard",
     },

@@ -70,7 +70,9 @@ def restore(
                 tell(_line(remark))
         with showing_progress() as progress:
             result = cancellable(
-                lambda cancel: carry_out(plan, password=password, compare=not no_compare, progress=progress, cancel=cancel)
+                lambda cancel: carry_out(
+                    plan, password=password, compare=not no_compare, progress=progress, cancel=cancel
+                )
             )
     if as_json:
         out_json(_described(plan, result))
@@ -88,7 +90,13 @@ def _line(remark: Remark) -> str:
 
 def _print_plan(plan: Plan) -> None:
     rows = [
-        (own.title, shown(own.id), f"{own.source.rows:,}", ", ".join(c.name for c in own.primary_key), len(own.references))
+        (
+            own.title,
+            shown(own.id),
+            f"{own.source.rows:,}",
+            ", ".join(c.name for c in own.primary_key),
+            len(own.references),
+        )
         for own in plan.tables
     ]
     out_table(("table", "becomes", "rows", "primary key", "foreign keys"), rows)
@@ -101,7 +109,9 @@ def _print_result(plan: Plan, result: Restored) -> None:
     for remark in result.remarks:
         out(_line(remark))
     out(f"Restored into {plan.address}. Tables: {len(plan.tables):,}. Rows: {plan.rows:,}.")
-    out("Every value was read back and matches." if result.compared else "The rows were counted; no value was compared.")
+    out(
+        "Every value was read back and matches." if result.compared else "The rows were counted; no value was compared."
+    )
 
 
 def _described(plan: Plan, result: Restored | None) -> dict[str, object]:
@@ -112,7 +122,12 @@ def _described(plan: Plan, result: Restored | None) -> dict[str, object]:
             "target_name": table.id.name,
             "rows": table.source.rows,
             "columns": [
-                {"name": c.source.name, "source_type": c.source.source_type, "target_name": c.name, "type": c.storage.type}
+                {
+                    "name": c.source.name,
+                    "source_type": c.source.source_type,
+                    "target_name": c.name,
+                    "type": c.storage.type,
+                }
                 for c in table.columns
             ],
             "primary_key": [column.source.name for column in table.primary_key],

@@ -3,10 +3,11 @@
 import importlib
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 from ingestgui import passwords
 from ingestgui.model.address import Address, parse_address
@@ -29,6 +30,13 @@ from ingestgui.sources.siard.kind import SIARD
 from ingestgui.sources.sqlite.kind import SQLITE
 
 KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, SIARD, FILES, PACKAGE, GENERIC)
+
+
+class _Closable(Protocol):
+    def close(self) -> None: ...
+
+
+Connection = TypeVar("Connection", bound=_Closable)
 
 
 def kind_of(address: Address) -> SourceKind:
@@ -84,15 +92,20 @@ def open_source(
 
 
 def _connect(address: Address, password: str | None, cancel: CancelToken) -> Source:
-    # Name look-ups and handshakes cannot be interrupted, so they run in a thread that can be left behind.
     kind = _kind_by_content(address)
     check_options(address, kind)
     connect = importlib.import_module(kind.module).connect
-    attempt: Future[Source] = Future()
+    source: Source = in_time(lambda: connect(address, password, cancel), address, cancel)
+    return source
+
+
+def in_time(connect: Callable[[], Connection], address: Address, cancel: CancelToken) -> Connection:
+    """Name look-ups and handshakes cannot be interrupted, so they run in a thread that can be left behind."""
+    attempt: Future[Connection] = Future()
 
     def run() -> None:
         try:
-            attempt.set_result(connect(address, password, cancel))
+            attempt.set_result(connect())
         except Exception as error:
             attempt.set_exception(error)
 

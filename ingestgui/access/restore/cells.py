@@ -47,9 +47,7 @@ class Batch:
         """A mixed column gives text: each value as the package spells it, text with its `quotes` or without."""
         column, fields = self.table.columns[place], self.fields[place]
         if column.kind is Kind.BINARY:
-            return [
-                (stored_file(self.payload, own) or unhexlify(own.strip(b'"'))) if own else None for own in fields
-            ]
+            return [(stored_file(self.payload, own) or unhexlify(own.strip(b'"'))) if own else None for own in fields]
         if column.kind is Kind.MIXED:
             spelt = list(map(self._spelt, fields))
             return [own or None for own in spelt] if quotes else unquoted(spelt)

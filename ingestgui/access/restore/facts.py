@@ -73,8 +73,12 @@ class Facts:
         if not fields:
             return self
         if column.kind is Kind.BINARY:
-            self._sizes([len(own) if isinstance(own, bytes) else getattr(own, "size", 0)
-                         for own in payload.values(table, column, fields)])
+            self._sizes(
+                [
+                    len(own) if isinstance(own, bytes) else getattr(own, "size", 0)
+                    for own in payload.values(table, column, fields)
+                ]
+            )
             return self
         if column.kind is Kind.MIXED:
             self._mixed(payload, table, column, fields)
@@ -130,7 +134,9 @@ class Facts:
                 self.scale = max(self.scale, scale)
                 if scale and whole + scale > 15 and Trait.LONG_FRACTION not in self.traits:
                     alike = (own for own in texts if len(own) == len(shape) and b"." in own)
-                    self._note(Trait.LONG_FRACTION, whole > 15 or scale > 300 or any(_significant(o) > 15 for o in alike))
+                    self._note(
+                        Trait.LONG_FRACTION, whole > 15 or scale > 300 or any(_significant(o) > 15 for o in alike)
+                    )
             else:
                 self.traits.add(Trait.IRREGULAR)
         self._note(Trait.IRREGULAR, _PADDED.search(joined))

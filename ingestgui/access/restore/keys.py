@@ -121,7 +121,9 @@ class Keys:
             return reason
         for child, other in zip(reference.columns, columns, strict=True):
             if not self._rules.can_refer(child, other):
-                return say("The types {one} and {other} do not match.", one=child.storage.type, other=other.storage.type)
+                return say(
+                    "The types {one} and {other} do not match.", one=child.storage.type, other=other.storage.type
+                )
         if reason := self._repeated(parent, columns):
             return sentences(say("The columns that it refers to are not unique."), reason)
         # MySQL wants them in the order of the parent's index.

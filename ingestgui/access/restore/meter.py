@@ -26,7 +26,9 @@ class Meter:
         self._done += rows * width
         fraction = min(1, self._done / self._cells)
         rate = self._rows / max(0.001, time.monotonic() - self._began)
-        self._progress(Progress(Stage.READING, self._doing, self._rows, rate, fraction, self._pace.seconds_left(fraction)))
+        self._progress(
+            Progress(Stage.READING, self._doing, self._rows, rate, fraction, self._pace.seconds_left(fraction))
+        )
 
     def batches(self, payload: Payload, table: TableRecord, doing: str) -> Generator[Batch]:
         self.begin(doing)

@@ -15,7 +15,9 @@ _BOOLEANS = {b"true": b"1", b"false": b"0", None: b"NULL"}
 _SMALL = 256
 
 
-def statements(head: bytes, table: TablePlan, batch: Batch, cells: Sequence[Sequence[Cell]], room: int) -> Iterator[bytes]:
+def statements(
+    head: bytes, table: TablePlan, batch: Batch, cells: Sequence[Sequence[Cell]], room: int
+) -> Iterator[bytes]:
     """`head` is all up to the first row, and `room` the most that the rows of one statement may take."""
     if batch.data and 2 * len(batch.data) + 6 * batch.rows * len(cells) <= room:
         columns = [_literals(column, cast(Texts, own)) for column, own in zip(table.columns, cells, strict=True)]
@@ -32,7 +34,9 @@ def statements(head: bytes, table: TablePlan, batch: Batch, cells: Sequence[Sequ
             yield from _in_pieces(head, table, batch, row, room // 2)
             continue
         whole = [batch.whole(cell) if isinstance(cell, FileRecord) else cell for cell in row]
-        waiting.append(b"(%s)" % b",".join(_literals(c, [cell])[0] for c, cell in zip(table.columns, whole, strict=True)))
+        waiting.append(
+            b"(%s)" % b",".join(_literals(c, [cell])[0] for c, cell in zip(table.columns, whole, strict=True))
+        )
         size += length
     if waiting:
         yield head + b",".join(waiting)

@@ -84,12 +84,16 @@ class MysqlRules(Rules):
 
         if found := spelt(Kind.INTEGER, rf"(tiny|small|medium|big|)int(?:\(1?\d\d?\))?{_FLAGS}"):
             size = _INTEGER_BITS[found[1]]
-            return Storage(name, Form.INTEGER, (*EXACT, limits.between(0, 2**size - 1) if found[2] else limits.signed(size)))
+            return Storage(
+                name, Form.INTEGER, (*EXACT, limits.between(0, 2**size - 1) if found[2] else limits.signed(size))
+            )
         if spelt(Kind.INTEGER, r"year(\(4\))?"):
             return Storage("year", Form.YEAR, (*EXACT, limits.between(0, 2155)))
         if found := spelt(Kind.DECIMAL, rf"decimal\((\d\d?),(\d\d?)\){_FLAGS}"):
             allowed = int(found[2]) <= (38 if self._server.mariadb else 30)
-            return Storage(name, Form.DECIMAL, (*EXACT, limits.digits(int(found[1]), int(found[2])))) if allowed else None
+            return (
+                Storage(name, Form.DECIMAL, (*EXACT, limits.digits(int(found[1]), int(found[2])))) if allowed else None
+            )
         if spelt(Kind.FLOAT, rf"(?:float|double)(?:\(\d{{1,3}},\d\d?\))?{_FLAGS}"):
             return Storage(name, Form.FLOAT, EXACT)
         if kind in TEMPORAL and (found := spelt(kind, rf"{_MOMENTS[kind]}(?:\(([0-6])\))?")):
@@ -121,7 +125,9 @@ class MysqlRules(Rules):
         if len(columns) > 16 or size > mysql_sizes.longest_key(self._server.page):
             return say("It is too long for an index of {product}.", product=self.product)
         # Old servers have no collation that tells "a" from "a ".
-        if self._server.collation == "utf8mb4_bin" and not all(limits.NO_TRAILING_SPACE.holds(c.facts) for c in columns):
+        if self._server.collation == "utf8mb4_bin" and not all(
+            limits.NO_TRAILING_SPACE.holds(c.facts) for c in columns
+        ):
             return say("This server ignores spaces at the end of a key.")
         return ""
 

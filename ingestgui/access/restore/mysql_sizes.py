@@ -75,7 +75,9 @@ def fit_key(table: TablePlan, page: int) -> Iterator[Remark]:
     for columns in map(table.named, keys):
         if sum(key_bytes(column.storage.type) for column in columns) > longest_key(page):
             for column in columns:
-                if _STRING.fullmatch(column.storage.type) and capacity(column.storage.type) > max(1, column.facts.widest):
+                if _STRING.fullmatch(column.storage.type) and capacity(column.storage.type) > max(
+                    1, column.facts.widest
+                ):
                     _retype(column, _narrowed(column, lob=False))
                     changed.append(column)
     yield from _retyped(table, changed)
@@ -92,7 +94,9 @@ def fit_row(table: TablePlan, page: int, *, mariadb: bool) -> Iterator[Remark]:
         return key_bytes(type_) + bool(_STRING.fullmatch(type_))
 
     flags, changed = len(table.columns) // 8 + 1, {}
-    loose = [c for c in table.columns if not c.keyed and re.fullmatch(rf"{_STRING.pattern}|\w*text|\w*blob", c.storage.type)]
+    loose = [
+        c for c in table.columns if not c.keyed and re.fullmatch(rf"{_STRING.pattern}|\w*text|\w*blob", c.storage.type)
+    ]
     for cost, room in ((in_row, _ROW - flags), (in_page, page // 2 - 100 - flags)):
         excess = sum(cost(column, column.storage.type) for column in table.columns) - room
         for column in sorted(loose, key=lambda own: -cost(own, own.storage.type)):

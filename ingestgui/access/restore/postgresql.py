@@ -124,7 +124,9 @@ class Postgresql(Target):
                             selector.select(0.1)
                         copy.write(data[start : start + _PIECE])
                 if sent:
-                    sent.add([expected(c, batch.cells(n, quotes=c.storage.quotes)) for n, c in enumerate(table.columns)])
+                    sent.add(
+                        [expected(c, batch.cells(n, quotes=c.storage.quotes)) for n, c in enumerate(table.columns)]
+                    )
         self._check_warnings()
 
     def add_keys(self, tables: Sequence[TablePlan]) -> Iterator[Remark]:
@@ -151,8 +153,10 @@ class Postgresql(Target):
         return int(self._run(f"SELECT count(*) FROM {self._name(table)}").fetchall()[0][0])
 
     def read_back(self, table: TablePlan) -> Iterator[Values]:
-        sql = f"COPY (SELECT {', '.join(map(self._read, table.columns))} FROM {self._name(table)}) TO STDOUT (FORMAT csv)"
-        for lines in copied_lines(self._connection, sql, self.cancel):
+        sql = (
+            f"COPY (SELECT {', '.join(map(self._read, table.columns))} FROM {self._name(table)}) TO STDOUT (FORMAT csv)"
+        )
+        for lines in copied_lines(self._connection, sql, (), self.cancel):
             block = Block(lines.data, len(table.columns), lines.count)
             yield [comparable(column, unquoted(block.column(n))) for n, column in enumerate(table.columns)]
 

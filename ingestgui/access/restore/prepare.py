@@ -57,6 +57,8 @@ def prepare(
             # A host can have other names. A database of the same name with the same tables is taken for the source.
             originals = [table.id for table in protocol.contents.tables]
             namesake = same_database_name(address, target.database, protocol.contents)
+            # A package that was cut from another does not name the first source at all.
+            namesake |= bool(protocol.contents.ancestors) and rules.same_engine
             if namesake and not remarks and target.taken(originals) == originals:
                 raise own_source()
     payload = verified_payload(package, author, progress, cancel)
@@ -77,7 +79,10 @@ def prepare(
 
 def obstacles(target: Target, names: Sequence[TableName]) -> Iterator[Remark]:
     if taken := target.taken(names):
-        text = say("These names exist in the target, and nothing is ever overwritten: {names}.", names=listed(map(shown, taken)))
+        text = say(
+            "These names exist in the target, and nothing is ever overwritten: {names}.",
+            names=listed(map(shown, taken)),
+        )
         yield Remark(Level.FAILURE, "table-exists", sentences(text, say("Choose an empty database or schema.")))
     if target.denied({name.schema for name in names}):
         yield Remark(Level.FAILURE, "rights", may_not_create())
@@ -122,7 +127,9 @@ def _name_columns(table: TablePlan, rules: Rules, schema: str) -> Iterator[Remar
         if name != column.source.name:
             yield renamed(column.source.name, name, column.source.name)
     if len(table.columns) > rules.most_columns:
-        text = say("{product} allows at most {limit} columns in a table.", product=rules.product, limit=rules.most_columns)
+        text = say(
+            "{product} allows at most {limit} columns in a table.", product=rules.product, limit=rules.most_columns
+        )
         yield Remark(Level.FAILURE, "too-many-columns", text, table.title)
 
 

@@ -69,7 +69,9 @@ def _refuse(found: list[Remark]) -> None:
 
 def _aftermath(left: list[str]) -> str:
     if left:
-        return say("Cleaning up failed. Look for these tables in the target and remove them: {names}.", names=listed(left, 20))
+        return say(
+            "Cleaning up failed. Look for these tables in the target and remove them: {names}.", names=listed(left, 20)
+        )
     return say("None of the package's tables was left in the target.")
 
 

@@ -60,7 +60,9 @@ class Sqlite(Target):
 
     def rules(self, source: SourceInfo) -> SqliteRules:
         if self._encoding != "UTF-8":
-            raise InputError(say("The database has the encoding {encoding}. Choose one with UTF8.", encoding=self._encoding))
+            raise InputError(
+                say("The database has the encoding {encoding}. Choose one with UTF8.", encoding=self._encoding)
+            )
         return SqliteRules(source.product, same_encoding=source.charset == "UTF-8")
 
     def taken(self, names: Sequence[TableName]) -> list[TableName]:
@@ -114,8 +116,12 @@ class Sqlite(Target):
                     for chunk in batch.payload.chunks(file):
                         blob.write(chunk[: len(blob) - blob.tell()])  # a file that has grown is reported at its end
             if sent:
-                sent.add([comparable(c, _summed(own) if _has_long(c) else own)
-                          for c, own in zip(table.columns, columns, strict=True)])
+                sent.add(
+                    [
+                        comparable(c, _summed(own) if _has_long(c) else own)
+                        for c, own in zip(table.columns, columns, strict=True)
+                    ]
+                )
 
     def add_keys(self, tables: Sequence[TablePlan]) -> Iterator[Remark]:
         """SQLite takes keys only with their table, so those that turn out not to hold are taken away again."""
@@ -149,8 +155,10 @@ class Sqlite(Target):
         long = [f"typeof({name}) = 'blob' AND length({name}) > {LONG}" for name in quoted]
         parts = [f"CASE WHEN {long[n]} THEN NULL ELSE {name} END" if far[n] else name for n, name in enumerate(quoted)]
         parts += [f"CASE WHEN {long[n]} THEN {rowid} END" for n in range(len(far)) if far[n]]
-        width = sum(50 + (min(LONG, c.facts.longest) if own and c.storage.form is Form.BYTES else c.facts.longest)
-                    for c, own in zip(table.columns, far, strict=True))
+        width = sum(
+            50 + (min(LONG, c.facts.longest) if own and c.storage.form is Form.BYTES else c.facts.longest)
+            for c, own in zip(table.columns, far, strict=True)
+        )
         self._connection.text_factory = lenient if any(map(has_invalid_text, table.columns)) else str
         cursor = self._connection.execute(f"SELECT {', '.join(parts)} FROM {self.quote(table.id.name)}")
         while rows := cursor.fetchmany(1 + _PIECE // width):

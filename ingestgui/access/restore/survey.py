@@ -110,5 +110,7 @@ def _other_type(table: TableRecord, column: ColumnPlan, rules: Rules) -> Iterato
         text = say("Column “{column}” holds values of several types, and becomes {new}.", column=source.name, new=new)
         yield Remark(Level.WARNING, "mixed-types", text, table.title, source.name)
     elif rules.same_engine and not column.storage.kept:
-        text = say("Column “{column}” was {old} and becomes {new}.", column=source.name, old=source.source_type[:60], new=new)
+        text = say(
+            "Column “{column}” was {old} and becomes {new}.", column=source.name, old=source.source_type[:60], new=new
+        )
         yield Remark(Level.INFO, "other-type", text, table.title, source.name)

@@ -34,10 +34,11 @@ class AddressForm(QFrame):
     edited = Signal()
     submitted = Signal()
 
-    def __init__(self, address: Address | None) -> None:
+    def __init__(self, address: Address | None, kinds: tuple[SourceKind, ...] = KINDS) -> None:
         super().__init__()
+        self._kinds = kinds
         self._given = address or Address()
-        self.kind = choice(_("Kind of source"), [(said(kind.title), index) for index, kind in enumerate(KINDS)])
+        self.kind = choice(_("Kind of source"), [(said(kind.title), index) for index, kind in enumerate(kinds)])
         self.path, self.url = line_edit(_("File")), line_edit("URL", "firebird://user@host/database")
         self.host, self.port = line_edit(_("Host")), line_edit(_("Port"))
         self.port.setValidator(QIntValidator(1, 65535, self))
@@ -70,7 +71,7 @@ class AddressForm(QFrame):
         self._form = form(*(field for field, _places in fields))
         self.setLayout(self._form)
         if address:
-            choose(self.kind, KINDS.index(kind_of(address)))
+            choose(self.kind, kinds.index(kind_of(address)))
         self._build_for_kind()
         if address:
             self._fill(address)
@@ -97,7 +98,7 @@ class AddressForm(QFrame):
 
     @property
     def source_kind(self) -> SourceKind:
-        return KINDS[self.kind.currentIndex()]
+        return self._kinds[self.kind.currentIndex()]
 
     def _build_for_kind(self) -> None:
         kind = self.source_kind
@@ -119,7 +120,7 @@ class AddressForm(QFrame):
         self._arrange()
         order_tab_stops(self)
 
-    def _retitle(self, field: QLineEdit, title: str) -> None:
+    def _retitle(self, field: QWidget, title: str) -> None:
         field.setAccessibleName(title)
         caption = self._form.labelForField(self._path_row) if field is self.path else self._form.labelForField(field)
         assert isinstance(caption, QLabel)

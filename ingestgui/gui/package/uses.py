@@ -23,7 +23,7 @@ class Use:
 
 GROUPS: tuple[tuple[Use, ...], ...] = (
     (
-        # restore
+        Use(say("Restore into a database…"), "package.restore_dialog.RestoreDialog"),
         #
         Use(say("Write a SIARD file…"), "package.siard_dialog.SiardDialog"),
     ),

@@ -28,7 +28,7 @@ from ingestgui.sources.postgresql.types import TYPES_SQL, Type, column_of
 from ingestgui.sources.server import NeedsCare, Server
 
 # Whatever the server, the database or the role has set, values come in one form and no row is dropped in silence.
-_SETTINGS = """
+SETTINGS = """
 SET default_transaction_read_only = on; SET standard_conforming_strings = on; SET row_security = off;
 SET DateStyle = 'ISO, YMD'; SET IntervalStyle = iso_8601; SET TimeZone = 'UTC'; SET extra_float_digits = 3;
 SET bytea_output = hex; SET synchronize_seqscans = off; SET jit = off; SET transform_null_equals = off;
@@ -50,7 +50,7 @@ class Postgresql(Server):
         self._password = password
         self._connection = connection
         with super().guarded():
-            connection.execute(_SETTINGS)
+            connection.execute(SETTINGS)
 
     def explain(self, error: BaseException) -> IngestError:
         detail = (error.diag.message_primary if isinstance(error, psycopg.Error) else None) or str(error).strip()
@@ -235,12 +235,16 @@ class Postgresql(Server):
 
 
 def connect(address: Address, password: str | None, cancel: CancelToken) -> Postgresql:
+    return Postgresql(address, log_in(address, password), password, cancel)
+
+
+def log_in(address: Address, password: str | None) -> psycopg.Connection[Any]:
     failures.check_tls_files(address)
     options: dict[str, Any] = {key: address.options[key] for key in FILE_OPTIONS if key in address.options}
     if address.tls_mode == "verify-full":
         options.setdefault("sslrootcert", "system")
     try:
-        connection = psycopg.connect(
+        return psycopg.connect(
             host=address.options.get("socket") or address.host or None,
             port=address.port,
             user=address.user or None,
@@ -257,7 +261,6 @@ def connect(address: Address, password: str | None, cancel: CancelToken) -> Post
         )
     except psycopg.Error as error:
         raise _refusal(address, error) from None
-    return Postgresql(address, connection, password, cancel)
 
 
 def _refusal(address: Address, error: psycopg.Error) -> SourceError:
