@@ -3,6 +3,7 @@
 Every value is a quoted literal. LOAD DATA LOCAL would turn errors into warnings, and let the server ask for any file.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import cast
 
@@ -79,4 +80,6 @@ def _literals(column: ColumnPlan, cells: Texts) -> list[bytes]:
     # All at once, with two bytes that UTF-8 does not have: FF between the values, and FE for NULL.
     marked = [b"\xfe" if cell is None else cell for cell in cells] if None in cells else cast(Sequence[bytes], cells)
     joined = opening + b"\xff".join(marked).replace(b"'", b"''").replace(b"\xff", b"'\xff" + opening) + b"'"
+    if form in (Form.MOMENT, Form.ZONED) and column.facts.scale == 6:  # the server warns even of further zeros
+        joined = re.sub(rb"(?<=\.\d{6})0+'", b"'", joined)
     return joined.replace(opening + b"\xfe'", b"NULL").split(b"\xff")

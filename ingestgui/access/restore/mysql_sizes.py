@@ -93,7 +93,7 @@ def fit_row(table: TablePlan, page: int, *, mariadb: bool) -> Iterator[Remark]:
             return max(21, min(41, column.facts.longest + 1)) if mariadb else 41
         return key_bytes(type_) + bool(_STRING.fullmatch(type_))
 
-    flags, changed = len(table.columns) // 8 + 1, {}
+    flags, changed = len(table.columns) // 8 + 1, dict[ColumnPlan, None]()
     loose = [
         c for c in table.columns if not c.keyed and re.fullmatch(rf"{_STRING.pattern}|\w*text|\w*blob", c.storage.type)
     ]

@@ -13,7 +13,7 @@ from ingestgui.access.restore.plan import Plan, Remark, TablePlan, shown
 from ingestgui.access.restore.rules import Rules
 from ingestgui.access.restore.survey import survey
 from ingestgui.access.restore.target import Target, may_not_create
-from ingestgui.model.address import parse_address
+from ingestgui.model.address import Address, parse_address
 from ingestgui.model.catalog import TableName
 from ingestgui.model.errors import InputError
 from ingestgui.model.finding import Level
@@ -21,7 +21,7 @@ from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import listed, say, sentences
 from ingestgui.package.payload import damaged, verified_payload
 from ingestgui.package.reader import find_table, open_package
-from ingestgui.package.records import TableRecord
+from ingestgui.package.records import Contents, TableRecord
 from ingestgui.package.spill import Scratch
 
 _GRAVEST_FIRST = (Level.FAILURE, Level.WARNING, Level.INFO)
@@ -49,18 +49,16 @@ def prepare(
     if not records:
         raise InputError(say("The package has no tables to restore."))
     # The target comes first, so that a wrong address or password is not noticed only after a long wait.
-    with open_target(address, secret, protocol.contents, cancel) as target, cancel.interrupting(target.interrupt):
-        with target.guarded():
-            rules = target.rules(protocol.contents.source)
-            names = _table_names(records, rules, schema, protocol.contents.source.product)
-            remarks = list(obstacles(target, names))
-            # A host can have other names. A database of the same name with the same tables is taken for the source.
-            originals = [table.id for table in protocol.contents.tables]
-            namesake = same_database_name(address, target.database, protocol.contents)
-            # A package that was cut from another does not name the first source at all.
-            namesake |= bool(protocol.contents.ancestors) and rules.same_engine
-            if namesake and not remarks and target.taken(originals) == originals:
-                raise own_source()
+    with (
+        open_target(address, secret, protocol.contents, cancel) as target,
+        cancel.interrupting(target.interrupt),
+        target.guarded(),
+    ):
+        rules = target.rules(protocol.contents.source)
+        names = _table_names(records, rules, schema, protocol.contents.source.product)
+        remarks = list(obstacles(target, names))
+        if not remarks and _looks_like_source(target, address, protocol.contents, rules):
+            raise own_source()
     payload = verified_payload(package, author, progress, cancel)
     if payload.protocol.seal != protocol.seal:
         raise damaged("protocol.xml", say("The file was changed."))
@@ -86,6 +84,14 @@ def obstacles(target: Target, names: Sequence[TableName]) -> Iterator[Remark]:
         yield Remark(Level.FAILURE, "table-exists", sentences(text, say("Choose an empty database or schema.")))
     if target.denied({name.schema for name in names}):
         yield Remark(Level.FAILURE, "rights", may_not_create())
+
+
+def _looks_like_source(target: Target, address: Address, contents: Contents, rules: Rules) -> bool:
+    """A host can have other names, so a database of the same name with the same tables is taken for the source."""
+    # A package that was cut from another does not name the first source at all.
+    namesake = same_database_name(address, target.database, contents) or (contents.ancestors and rules.same_engine)
+    originals = [table.id for table in contents.tables]
+    return bool(namesake) and target.taken(originals) == originals
 
 
 def _table_names(records: Sequence[TableRecord], rules: Rules, schema: str, product: str) -> list[TableName]:

@@ -1,5 +1,8 @@
 """Carries out a plan: all tables, checked against the package, or none."""
 
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ingestgui.access.restore.connecting import open_target
@@ -41,7 +44,7 @@ def restore(
             with cancel.interrupting(target.interrupt), target.guarded():
                 target.create(plan.tables)
                 for table in plan.tables:
-                    with target.guarded(table.title):
+                    with _blaming_damage(payload, table), target.guarded(table.title):
                         _fill(target, table, payload, meter, compare)
                 meter.begin(say("Creating the keys"))
                 remarks = tuple(target.add_keys(plan.tables))
@@ -73,6 +76,16 @@ def _aftermath(left: list[str]) -> str:
             "Cleaning up failed. Look for these tables in the target and remove them: {names}.", names=listed(left, 20)
         )
     return say("None of the package's tables was left in the target.")
+
+
+@contextmanager
+def _blaming_damage(payload: Payload, table: TablePlan) -> Iterator[None]:
+    """A file's checksum is known only at its end, and the database may stumble over a changed value before that."""
+    try:
+        yield
+    except (SourceError, ValueError, KeyError):
+        deque(payload.blocks(table.source), 0)
+        raise
 
 
 def _fill(target: Target, table: TablePlan, payload: Payload, meter: Meter, compare: bool) -> None:

@@ -47,6 +47,11 @@ class _TargetForm(AddressForm):
         self.path.setText(str(start))
         self._retitle(self.kind, _("Restore into"))
 
+    def _arrange(self) -> None:
+        super()._arrange()
+        if _SCHEMA.key in self.options:  # the first option, and the remedy for a name that is taken
+            self._form.setRowVisible(len(self._places), True)
+
     def _browse(self, field: QLineEdit, what: str) -> None:
         if field is not self.path:
             super()._browse(field, what)

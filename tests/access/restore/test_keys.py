@@ -27,7 +27,7 @@ def test_keys_that_hold_and_keys_that_do_not(sqlite, trip, engine):
         "INSERT INTO child VALUES ('a ', 'b', 2, 1, 1, 2), (NULL, 'a', 3, 1, 9, NULL)",
     )
     relations = tuple(Relation("child", (name,), "word", (name,)) for name in ("code", "kind"))
-    tables = ("word", "pair", "holed", "child", Selection("twice", key=("n",)))
+    tables = ("word", "pair", "holed", "child", Selection("twice", primary_key=("n",)))
     done = trip(sqlite, engine, *tables, job={"relations": relations}).assert_same_cells()
     assert references(done) == [("pair", "x", "y"), ("word", "code"), ("word", "w")]
     assert done.second.resources["word"]["schema"]["primaryKey"] == ["w"]
