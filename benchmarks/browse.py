@@ -5,7 +5,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from benchmarks.engines import started
@@ -20,6 +20,7 @@ from ingestgui.package.reader import open_package
 VIEWS = {
     "as archived": View("t"),
     "filter on a number": View("t", (Condition("amount", Operator.GREATER, ("9900",)),)),
+    "filter for one late row": View("t", (Condition("remark", Operator.CONTAINS, ("row 9999999",)),)),
     "search in all columns": View("t", search="NAME 77"),
     "sort by a number": View("t", sort=(Order("amount", descending=True),)),
     "sort by a text": View("t", sort=(Order("name"),)),
@@ -48,16 +49,22 @@ def _first_page(listing: Listing, preparing: threading.Thread) -> None:
     assert listing.page(0, 100, CancelToken(), 300).rows
 
 
-def _browse(package: Path, title: str) -> None:
+def _timed(browser: Browser, view: View) -> tuple[float, float, float, int]:
     """As the window does it: the first page is fetched while the rest is being found."""
+    listing, cancel = browser.listing(view), CancelToken()
+    preparing = threading.Thread(target=listing.prepare, args=(unreported, cancel))
+    first = _seconds(lambda: _first_page(listing, preparing))
+    rest = _seconds(preparing.join)
+    assert listing.complete
+    jump = _seconds(lambda: listing.page(listing.known * 9 // 10, 100, cancel, 300))
+    return first, first + rest, jump, listing.known
+
+
+def _browse(package: Path, title: str) -> None:
     with Browser(open_package(package)) as browser:
-        listing, cancel = browser.listing(VIEWS[title]), CancelToken()
-        preparing = threading.Thread(target=listing.prepare, args=(unreported, cancel))
-        first = _seconds(lambda: _first_page(listing, preparing))
-        rest = _seconds(preparing.join)
-        assert listing.complete
-        jump = _seconds(lambda: listing.page(listing.known * 9 // 10, 100, cancel, 300))
-    print(first, first + rest, jump, listing.known)
+        first, whole, *_ = _timed(browser, VIEWS[title])
+        copying = _seconds(lambda: browser.speed_up(browser.listing(VIEWS[title]).shape.table, CancelToken()))
+        print(first, whole, copying, *_timed(browser, VIEWS[title]))
 
 
 def _scan(package: Path) -> None:
@@ -67,7 +74,7 @@ def _scan(package: Path) -> None:
     print(_seconds(lambda: duckdb.execute(sql, [str(package / "data/tables/t.csv")]).fetchall()))
 
 
-def _compare(package: Path, output: Path) -> None:
+def _compare(package: Path, output: Path, titles: Iterable[str]) -> None:
     def run(part: str) -> tuple[list[float], float]:
         command = [sys.executable, "-m", "benchmarks.browse", "--package", str(package), "--part", part]
         megabytes = measure(command, output).megabytes
@@ -77,12 +84,12 @@ def _compare(package: Path, output: Path) -> None:
     print(
         f"A DuckDB scan of {(package / 'data/tables/t.csv').stat().st_size / 1e6:.0f} MB: {scan:.2f} s, {memory:.0f} MB"
     )
-    print("\n| view | rows | first page | all found and checked | ratio to the scan | jump | peak memory |")
-    print("|---" * 7 + "|")
-    for title in VIEWS:
-        (first, whole, jump, rows), memory = run(title)
-        times = f"{first:.2f} s | {whole:.2f} s | {whole / scan:.1f} | {jump * 1000:.0f} ms"
-        print(f"| {title} | {rows:,.0f} | {times} | {memory:.0f} MB |", flush=True)
+    print("\n| view | rows | first page | all rows | copying | then first page | then all rows | jump | peak memory |")
+    print("|---" * 9 + "|")
+    for title in titles:
+        (*seconds, jump, rows), memory = run(title)
+        times = " | ".join(f"{own:.2f} s" for own in seconds)
+        print(f"| {title} | {rows:,.0f} | {times} | {jump * 1000:.0f} ms | {memory:.0f} MB |", flush=True)
 
 
 def build(folder: Path, rows: int) -> Path:
@@ -96,6 +103,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
     parser.add_argument("--package", type=Path, help="one that `build` has made")
+    parser.add_argument("--view", action="append", choices=VIEWS, help="only this one")
     parser.add_argument("--part", choices=["scan", *VIEWS], help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.part == "scan":
@@ -104,7 +112,9 @@ def main() -> None:
         _browse(options.package, options.part)
     else:
         with tempfile.TemporaryDirectory() as temporary:
-            _compare(options.package or build(Path(temporary), options.rows), Path(temporary) / "out")
+            _compare(
+                options.package or build(Path(temporary), options.rows), Path(temporary) / "out", options.view or VIEWS
+            )
 
 
 if __name__ == "__main__":

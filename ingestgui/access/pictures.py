@@ -1,9 +1,18 @@
-"""Tells the pictures that every browser shows, and their size, from their first bytes."""
+"""Tells pictures, and their size, from their first bytes."""
 
+import re
 import struct
 from base64 import b64encode
 from dataclasses import dataclass
 
+_SIGNS = {
+    "png": rb"\x89PNG\r\n\x1a\n",
+    "jpeg": rb"\xff\xd8\xff",
+    "gif": rb"GIF8[79]a",
+    "bmp": rb"BM....\0\0\0\0",
+    "tiff": rb"II\*\0|MM\0\*",
+    "webp": rb"RIFF....WEBP",
+}
 _WIDEST, _HIGHEST = 320, 240
 _MOST_PIXELS = 25_000_000
 _JPEG_FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
@@ -16,15 +25,21 @@ class Picture:
     height: int
 
 
+def picture_format(data: bytes | bytearray) -> str:
+    """Empty for anything else. Never SVG, which can hold a script and refer to other files."""
+    return next((name for name, sign in _SIGNS.items() if re.match(sign, data[:16], re.DOTALL)), "")
+
+
 def picture_of(data: bytes) -> Picture | None:
-    """PNG, GIF or JPEG as a data: address, with a size that fits a page. Never SVG, which can hold a script."""
+    """What every web browser shows, as a data: address, with a size that fits a page."""
+    kind = picture_format(data)
     try:
-        if data.startswith(b"\x89PNG\r\n\x1a\n"):
-            kind, (width, height) = "png", struct.unpack_from(">II", data, 16)
-        elif data.startswith((b"GIF87a", b"GIF89a")):
-            kind, (width, height) = "gif", struct.unpack_from("<HH", data, 6)
-        elif data.startswith(b"\xff\xd8\xff"):
-            kind, (height, width) = "jpeg", _jpeg_size(data)
+        if kind == "png":
+            width, height = struct.unpack_from(">II", data, 16)
+        elif kind == "gif":
+            width, height = struct.unpack_from("<HH", data, 6)
+        elif kind == "jpeg":
+            height, width = _jpeg_size(data)
         else:
             return None
     except (struct.error, IndexError):

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ingestgui.access.result import Result, Row
 from ingestgui.access.to_csv import write_csv
-from ingestgui.access.to_parquet import write_parquet
 from ingestgui.access.to_xlsx import write_xlsx
 from ingestgui.model.errors import InputError
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
@@ -51,6 +50,8 @@ def save_result(result: Result, target: Path, progress: OnProgress, cancel: Canc
             case ".xlsx":
                 write_xlsx(replace(result, batches=counted), file)
             case ".parquet":
+                from ingestgui.access.to_parquet import write_parquet  # which loads DuckDB
+
                 write_parquet(replace(result, batches=counted), file, cancel)
             case _:
                 write_csv(replace(result, batches=counted), file.write)

@@ -19,7 +19,7 @@ from ingestgui.access.browse.values import save_value
 from ingestgui.access.saving import check_target, save_result
 from ingestgui.access.to_csv import write_csv
 from ingestgui.cli.package import author_option, folder_argument, opened
-from ingestgui.cli.terminal import cancellable, out, out_table, printable, showing_progress, tell
+from ingestgui.cli.terminal import cancellable, out, out_bytes, out_table, showing_progress, tell
 from ingestgui.language import byte_size
 from ingestgui.model.errors import InputError
 from ingestgui.model.filter import WITH_LIST, WITHOUT_VALUE, Condition, Operator
@@ -129,11 +129,6 @@ def _one_row(browser: Browser, view: View, number: int | None, cancel: CancelTok
     return listing.page((number or 1) - 1, 1, cancel, 0).places[0]
 
 
-def _print(data: bytes) -> None:
-    """A file or a pipe gets the exact bytes; a terminal must not be steered by them."""
-    click.echo(printable(data.decode()) if sys.stdout.isatty() else data, nl=False)
-
-
 def _refuse_damage(package: Package) -> None:
     if package.findings:
         raise damaged(package.findings[0].path, package.findings[0].text)
@@ -199,7 +194,7 @@ def browse(
         elif target:
             tell(f"{save_result(result, target, progress, cancel):,} rows saved to {target}")
         else:
-            write_csv(result, _print)
+            write_csv(result, out_bytes)
             if most != limit and result.rows == most and (listing.known > offset + 100 or not listing.complete):
                 tell("These are the first 100 rows. Use --limit, --offset or --to for more.")
         for remark in listing.remarks:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from ingestgui.cli.terminal import cancellable, out, out_json, out_table, printable, showing_progress, tell
-from ingestgui.model.errors import InputError, disk_errors
+from ingestgui.cli.terminal import cancellable, out, out_bytes, out_json, out_table, showing_progress, tell
+from ingestgui.model.errors import InputError
 from ingestgui.model.job import LANGUAGES
 from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.package.reader import find_table, open_package
@@ -29,19 +29,6 @@ def _on_engine(package: Path, work: Callable[["Engine", OnProgress, CancelToken]
             return cancellable(lambda cancel: work(engine, unreported, cancel))
         with showing_progress() as progress:
             return cancellable(lambda cancel: work(engine, progress, cancel))
-
-
-def _write_out(data: bytes) -> None:
-    """A file or a pipe gets the exact bytes; a terminal gets no control characters."""
-    stream = sys.stdout.buffer
-    try:
-        stream.write(printable(data.decode()).encode() if stream.isatty() else data)
-        stream.flush()
-    except BrokenPipeError:
-        raise
-    except OSError:
-        with disk_errors("Standard output"):
-            raise
 
 
 @click.command()
@@ -71,7 +58,7 @@ def query(package: Path, sql: str, target: Path | None) -> None:
             tell(f"Note: {note}")
         if target:
             return save_result(answer.result, target, progress, cancel)
-        write_csv(answer.result, _write_out)
+        write_csv(answer.result, out_bytes)
         return 0
 
     rows = _on_engine(package, work, quiet=not target)

@@ -15,7 +15,7 @@ import click
 
 from ingestgui import passwords
 from ingestgui.model.address import parse_address
-from ingestgui.model.errors import Cause, SourceError
+from ingestgui.model.errors import Cause, SourceError, disk_errors
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
 from ingestgui.package import wording
@@ -39,6 +39,19 @@ def printable(text: str) -> str:
 
 def out(text: str = "") -> None:
     click.echo(printable(text))
+
+
+def out_bytes(data: bytes) -> None:
+    """A file or a pipe gets the exact bytes; a terminal gets no control characters."""
+    stream = sys.stdout.buffer
+    try:
+        stream.write(printable(data.decode()).encode() if stream.isatty() else data)
+        stream.flush()
+    except BrokenPipeError:
+        raise
+    except OSError:
+        with disk_errors("Standard output"):
+            raise
 
 
 def tell(text: str) -> None:

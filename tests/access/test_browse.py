@@ -95,6 +95,27 @@ def test_equal_rows_keep_the_order_of_the_file(browser):
     assert ids(browser, View("long", sort=(Order("third", True),))) == sorted(range(1, 20_502), key=lambda n: -(n % 3))
 
 
+@pytest.mark.parametrize(
+    "view",
+    [
+        View("long", sort=(Order("third", True),)),
+        View("long", search='"A",'),
+        View("odd", sort=(Order("a < b"),), search="2"),
+        View("single", (Condition("v", Operator.IS_NULL),)),
+        View("entry", joins=(Join(("year", "no"), "file"),)),
+    ],
+)
+def test_a_head_that_is_found_first_and_a_copy_change_no_row(office, browser, view, monkeypatch):
+    expected = rows(browser, view)
+    monkeypatch.setattr("ingestgui.access.browse.listing.MANY", 0)
+    monkeypatch.setattr("ingestgui.access.browse.listing.HEAD", 2)
+    with Browser(open_package(office.folder)) as other:
+        assert rows(other, view) == expected
+        other.speed_up(other.listing(view).shape.table, CancelToken())
+        assert "read_parquet" in other._copies().source(other.listing(view).shape.table, CancelToken())
+        assert rows(other, view) == expected
+
+
 def test_numbers_sort_by_every_digit_and_nulls_come_last(typed):
     assert [row[1] for row in rows(typed, View("t", sort=(Order("n"),)))] == sorted(NUMBERS, key=Decimal)
     assert ids(typed, View("t", sort=(Order("i", True), Order("id", True)))) == [1, 2, 3, 8, 7, 6, 5, 4]
@@ -137,6 +158,7 @@ def test_filters_go_by_meaning(typed, condition, expected):
 def test_text_is_sorted_and_searched_without_case_and_is_never_sql(browser):
     assert ids(browser, View("client", sort=(Order("name"),))) == [4, 2, 1, 3, 5]
     assert ids(browser, View("client", search="ÄRGER")) == [2]
+    assert ids(browser, View("client", search="a\u0308rger")) == [2]
     assert ids(browser, View("client", search="%")) == [3]
     assert ids(browser, View("client", search="b", search_column="state")) == [2]
     assert ids(browser, View("client", search="0d0a1a")) == []
@@ -254,6 +276,8 @@ def test_a_changed_table_can_be_looked_at_but_not_saved(own, tmp_path):
         listing = browser.listing(View("client"))
         with pytest.raises(DamageError, match="was changed"):
             listing.prepare(unreported, CancelToken())
+        with pytest.raises(DamageError, match="was changed"):
+            browser.speed_up(listing.shape.table, CancelToken())
         assert listing.page(0, 9, CancelToken()).rows[0][1] == "berti"
     run("browse", own.folder, "--table", "entry", "--join", "client", "--to", tmp_path / "x.csv", status=1)
     assert not list(tmp_path.glob("x*"))
@@ -264,6 +288,7 @@ def test_nothing_is_left_behind_not_even_after_cancelling(office, tmp_path, monk
     before, cancel = snapshot(office.folder), CancelToken()
     with Browser(open_package(office.folder)) as browser:
         listing = browser.listing(View("long", sort=(Order("text"),)))
+        browser.speed_up(listing.shape.table, cancel)
         with pytest.raises(Cancelled):
             listing.prepare(lambda _progress: cancel.cancel(), cancel)
         assert not listing.complete

@@ -19,9 +19,10 @@ def office(new_database, tmp_path_factory):
 
 
 class Reader:
-    def __init__(self, user, folder):
-        user.open(folder)
-        user.tab("Tables")
+    def __init__(self, user, folder=None):
+        if folder:
+            user.open(folder)
+            user.tab("Tables")
         self.user, self.tab = user, user.page.tables
         self.pane = self.tab.browser
         self.grid, self.cells = self.pane.grid, self.pane.grid.cells
@@ -123,8 +124,21 @@ def test_keys_are_followed_and_back_returns(reader, user):
     reader.click(3, "client")
     user.wait(lambda: "is not in the package" in reader.pane.banner.text)
     assert reader.pane.view == View("entry")
-    reader.tab.show_rows_containing("client", "name", "zed")
-    reader.sees("client", "id", "3")
+
+
+def test_a_hit_of_the_package_search_leads_to_its_row_and_on_to_the_whole_record(user, office, no_stray_windows):
+    user.open(office.folder)
+    user.tab("Search and SQL")
+    user.type("Text to search for", "a\u0308rger")
+    user.click("Search")
+    user.click("Show the rows")
+    reader = Reader(user)
+    reader.sees("client", "name", "Ärger")
+    user.click("Show the whole record")
+    dialog = QApplication.activeModalWidget()
+    user.wait(lambda: "Ärger" in dialog.paper.toPlainText())
+    assert "Twin" in dialog.paper.toPlainText() and "Second" not in dialog.paper.toPlainText()
+    user.click("Close")
 
 
 def test_a_view_with_joins_and_meanings_is_saved_opened_and_removed(user, office, tmp_path):

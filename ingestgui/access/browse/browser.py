@@ -16,7 +16,10 @@ from ingestgui.package.reader import Package
 from ingestgui.package.records import Protocol, TableRecord
 
 if TYPE_CHECKING:
-    from ingestgui.access.engine import Engine
+    from ingestgui.access.browse.copies import Copies
+
+LARGE = 32 << 20
+"""Bytes. A smaller file is scanned in a moment."""
 
 
 class Browser:
@@ -27,7 +30,7 @@ class Browser:
         self._package = replace(package, findings=())
         self._payload = Payload(self._package, CancelToken())
         self._indexes: dict[str, RowIndex] = {}
-        self._started: Engine | None = None
+        self._started: Copies | None = None
         self._lock = threading.Lock()
         self._closed = False
 
@@ -41,15 +44,16 @@ class Browser:
         with self._lock:
             self._closed, self._indexes = True, {}
         if self._started:
-            self._started.close()
+            self._started.engine.close()
 
-    def _engine(self) -> "Engine":
+    def _copies(self) -> "Copies":
+        from ingestgui.access.browse.copies import Copies
         from ingestgui.access.engine import Engine
 
         with self._lock:
             if self._closed:
                 raise Cancelled
-            self._started = self._started or Engine(self._package)
+            self._started = self._started or Copies(Engine(self._package))
             return self._started
 
     def _index(self, table: TableRecord) -> RowIndex:
@@ -62,7 +66,15 @@ class Browser:
     def listing(self, view: View, protocol: Protocol | None = None) -> Listing:
         """Reads nothing yet. `protocol` may be a later one, with other meanings."""
         shape = Shape(protocol or self._payload.protocol, view)
-        return Listing(shape, [self._index(table) for table in shape.tables], self._engine)
+        return Listing(shape, [self._index(table) for table in shape.tables], self._copies)
+
+    def is_large(self, table: TableRecord) -> bool:
+        return self._index(table).size > LARGE
+
+    def speed_up(self, table: TableRecord, cancel: CancelToken) -> None:
+        """For a reader who stays with a large table. Raises DamageError where its file is not what was archived."""
+        self.check(table, cancel)
+        self._copies().make(table, self._index(table).size, cancel)
 
     def row(self, table: TableRecord, place: int, cancel: CancelToken) -> Values:
         """With its whole values."""

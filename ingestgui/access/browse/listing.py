@@ -16,13 +16,15 @@ from ingestgui.model.errors import DamageError
 from ingestgui.model.matching import by_value
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage, unreported
 from ingestgui.model.text import say
-from ingestgui.model.values import Bare
+from ingestgui.model.values import Bare, Statement
 from ingestgui.package.csv_reader import cell
 
 if TYPE_CHECKING:
-    from ingestgui.access.engine import Engine
+    from ingestgui.access.browse.copies import Copies
 
 _BATCH_BYTES = 2 << 20
+HEAD, MANY = 1000, 200_000
+"""Of a table with many rows, the head is found on its own, which takes a fraction of the time."""
 
 
 class Shortened(str):
@@ -41,12 +43,13 @@ class Page:
 class Listing:
     """`prepare` is called once. Meanwhile other threads may read the rows that are `known`."""
 
-    def __init__(self, shape: Shape, indexes: Sequence[RowIndex], engine: Callable[[], "Engine"]) -> None:
-        self.shape, self._indexes, self._engine = shape, indexes, engine
+    def __init__(self, shape: Shape, indexes: Sequence[RowIndex], copies: Callable[[], "Copies"]) -> None:
+        self.shape, self._indexes, self._copies = shape, indexes, copies
         view = shape.view
         self.narrowed = bool(view.filter or view.search)
         self._places = Numbers() if self.narrowed or view.sort or view.joins else None
         self._several = [0] * len(shape.joined)
+        self._watched = False
         self.complete = self._places is None
         """Whether all its rows are known."""
 
@@ -66,9 +69,12 @@ class Listing:
             if count
         ]
 
-    def prepare(self, progress: OnProgress, cancel: CancelToken) -> None:
-        """Finds all rows, and holds their files against the protocol. After that, any page comes at once."""
-        stop = CancelToken()
+    def prepare(self, progress: OnProgress, cancel: CancelToken, *, watched: bool = True) -> None:
+        """Finds all rows, and holds their files against the protocol. After that, any page comes at once.
+
+        If `watched`, somebody is waiting for the first rows.
+        """
+        stop, self._watched = CancelToken(), watched
         with ThreadPoolExecutor(1) as beside, cancel.interrupting(stop.cancel):
             checks = [beside.submit(index.check, stop) for index in self._indexes]
             try:
@@ -83,27 +89,38 @@ class Listing:
         if self.complete:
             return
         try:
-            self._collect(self._engine().source, progress, cancel, enough)
+            self._find_in(self._copies().source, progress, cancel, enough)
         except DamageError:  # or only a very long row, for which a check of the file prepares DuckDB
-            self._collect(self._engine().checked_source, progress, cancel, enough)
+            self._find_in(self._copies().engine.checked_source, progress, cancel, enough)
 
-    def _collect(
+    def _find_in(
         self, source: Callable[..., str], progress: OnProgress, cancel: CancelToken, enough: int | None
     ) -> None:
         from ingestgui.access.browse.selecting import selecting
 
+        shape = self.shape
+        sources = [source(table, cancel) for table in shape.tables]
+        if self._watched and shape.table.rows > MANY:
+            if shape.view.sort:
+                self._collect(selecting(shape, sources), progress, cancel, HEAD)
+            else:  # what the table's first rows give is the start of the whole
+                first = f"(FROM {sources[0]} LIMIT {HEAD})"
+                self._collect(selecting(shape, [first, *sources[1:]]), progress, cancel, None)
+        self._collect(selecting(shape, sources), progress, cancel, enough)
+        self.complete = enough is None or self.known < enough
+
+    def _collect(self, statement: Statement, progress: OnProgress, cancel: CancelToken, enough: int | None) -> None:
+        """Rows that are known already are passed over."""
         assert self._places is not None
-        statement = selecting(self.shape, [source(table, cancel) for table in self.shape.tables])
         limit = "" if enough is None else f" LIMIT {min(enough, 1 << 60)}"
         parts, had = len(self._indexes), self.known
-        with closing(self._engine().batches(statement.sql + limit, statement.parameters, cancel)) as batches:
+        with closing(self._copies().engine.batches(statement.sql + limit, statement.parameters, cancel)) as batches:
             for found in batches:
                 batch, had = found[had:], max(0, had - len(found))
                 for join in range(parts - 1):
                     self._several[join] += sum(row[parts + join] for row in batch)
                 self._places.extend(chain.from_iterable(batch if parts == 1 else (row[:parts] for row in batch)))
                 progress(Progress(Stage.READING, self.shape.table.title, self.known))
-        self.complete = enough is None or self.known < enough
 
     def page(self, start: int, count: int, cancel: CancelToken, longest: int | None = None) -> Page:
         """Of the columns that are shown. A value of more than `longest` characters is `Shortened`."""
@@ -138,7 +155,7 @@ class Listing:
     def result(self, cancel: CancelToken, offset: int = 0, limit: int | None = None, *, checked: bool = True) -> Result:
         """For a listing that nobody else prepares. Unless `checked`, no more of a file is read than is needed."""
         if checked:
-            self.prepare(unreported, cancel)
+            self.prepare(unreported, cancel, watched=False)
         else:
             self.find(unreported, cancel, None if limit is None else offset + limit)
         end = self.known if limit is None else min(self.known, offset + limit)

@@ -35,6 +35,11 @@ class RowIndex:
     def known(self) -> int:
         return max(0, len(self._starts) - 1)
 
+    @property
+    def size(self) -> int:
+        """Of the file, once it has been opened."""
+        return self._state[0] if self._state else 0
+
     def reach(self, rows: int, cancel: CancelToken) -> None:
         """Rows before any damage can still be read."""
         while self.known < rows and not self.ended:

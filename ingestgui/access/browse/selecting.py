@@ -10,6 +10,7 @@ from ingestgui.access.browse.fields import Field, Shape
 from ingestgui.access.browse.links import Link, column_of
 from ingestgui.access.engine import ROW, text
 from ingestgui.access.ordering import comparable
+from ingestgui.access.search import containing, folded
 from ingestgui.model.catalog import NUMBERS, TEMPORAL, TIMESTAMPS, Column, Kind
 from ingestgui.model.filter import Condition, Operand, Operator, is_number, operands
 from ingestgui.model.values import Statement
@@ -96,8 +97,8 @@ class _Selecting:
             return ""
         if not (fields := self._shape.searched):
             return "false"
-        sought = f"lower({self._bind(self._shape.view.search)})"
-        return " OR ".join(f"contains(lower({_plain(own.column, self._cell(own))}), {sought})" for own in fields)
+        sought = self._bind(self._shape.view.search)
+        return " OR ".join(containing(own.column, self._cell(own), sought) for own in fields)
 
     def _order(self, field: Field) -> str:
         cell = self._cell(field)
@@ -116,9 +117,10 @@ class _Selecting:
                 return f"{cell} IS NOT NULL"
             case Operator.IS_EMPTY:
                 return f"{cell} IN ('', 'x''''')" if column.kind is Kind.MIXED else f"{cell} = ''"
-            case Operator.CONTAINS | Operator.STARTS_WITH:
-                function = "contains" if operator is Operator.CONTAINS else "starts_with"
-                return f"{function}(lower({_plain(column, cell)}), lower({self._bind(values[0])}))"
+            case Operator.CONTAINS:
+                return containing(column, cell, self._bind(values[0]))
+            case Operator.STARTS_WITH:
+                return f"starts_with({folded(f'({_plain(column, cell)})')}, {folded(self._bind(values[0]))})"
             case Operator.BETWEEN:
                 ends = zip((Operator.AT_LEAST, Operator.AT_MOST), values, strict=True)
                 return " AND ".join(f"({self._compare(column, cell, *end)})" for end in ends)

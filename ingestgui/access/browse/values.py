@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from ingestgui.access.pictures import picture_format
 from ingestgui.model.errors import InputError
 from ingestgui.model.text import say
 from ingestgui.package.outside import new_file
@@ -17,16 +18,7 @@ TEXT_SHOWN = 200_000
 """Characters."""
 IMAGE_LIMIT = 32 << 20
 _BYTES_SHOWN = 4096
-# Only plain raster formats: SVG, for one, can refer to other files.
-_IMAGES = {
-    "png": rb"\x89PNG\r\n\x1a\n",
-    "jpg": rb"\xff\xd8\xff",
-    "gif": rb"GIF8[79]a",
-    "bmp": rb"BM....\0\0\0\0",
-    "tif": rb"II\*\0|MM\0\*",
-    "webp": rb"RIFF....WEBP",
-}
-_OTHERS = {"pdf": rb"%PDF-", "zip": rb"PK\x03\x04", "rtf": rb"\{\\rtf"}
+_DOCUMENTS = {"pdf": b"%PDF-", "zip": b"PK\x03\x04", "rtf": b"{\\rtf"}
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -67,12 +59,12 @@ def preview(payload: Payload, value: Value) -> Preview:
     kept, size = bytearray(), 0
     for chunk in _chunks(payload, value):
         size += len(chunk)
-        if len(kept) <= (IMAGE_LIMIT if _format(kept, _IMAGES) else 4 * TEXT_SHOWN):
+        if len(kept) <= (IMAGE_LIMIT if picture_format(kept) else 4 * TEXT_SHOWN):
             kept += chunk
-    file, image = value if isinstance(value, FileRecord) else None, _format(kept, _IMAGES)
+    file, image = value if isinstance(value, FileRecord) else None, picture_format(kept)
     text = None if image else _as_text(bytes(kept[: 4 * TEXT_SHOWN]), whole=size <= 4 * TEXT_SHOWN)
     stored = PurePosixPath(file.path).suffix[1:] if file else ""
-    guessed = image or _format(kept, _OTHERS) or ("bin" if text is None else "txt")
+    guessed = image or _document_format(kept) or ("bin" if text is None else "txt")
     extension = stored if re.fullmatch("[a-z0-9]{1,8}", stored) and stored != "bin" else guessed
     if text is not None and guessed != "pdf":
         shortened = len(text) > TEXT_SHOWN or size > 4 * TEXT_SHOWN
@@ -81,12 +73,8 @@ def preview(payload: Payload, value: Value) -> Preview:
     return Preview(size, True, extension, _in_hex(kept[:_BYTES_SHOWN]), False, size > _BYTES_SHOWN, picture, file)
 
 
-def image_format(data: bytes) -> str:
-    return _format(data, _IMAGES)
-
-
-def _format(data: bytes | bytearray, signs: dict[str, bytes]) -> str:
-    return next((name for name, sign in signs.items() if re.match(sign, data[:16], re.DOTALL)), "")
+def _document_format(data: bytearray) -> str:
+    return next((name for name, sign in _DOCUMENTS.items() if data.startswith(sign)), "")
 
 
 def _as_text(data: bytes, *, whole: bool) -> str | None:

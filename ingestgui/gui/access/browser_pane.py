@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
@@ -26,6 +27,7 @@ from ingestgui.model.errors import IngestError, InputError
 from ingestgui.model.progress import unreported
 from ingestgui.model.view import View
 from ingestgui.package.event_wording import view_parts
+from ingestgui.package.records import TableRecord
 
 
 class BrowserPane(QFrame):
@@ -37,7 +39,8 @@ class BrowserPane(QFrame):
         self._browser = browser = Browser(replace(opened.package, protocol=opened.protocol))
         self.destroyed.connect(lambda: threading.Thread(target=browser.close).start())
         self._history: deque[tuple[View, Position]] = deque(maxlen=200)
-        self._worker = Worker(self)
+        self._worker, self._copier = Worker(self), Worker(self)
+        self._copying = ""
         self._watch = QTimer(self, interval=80)
         self.bar, self.banner, self.grid = ViewBar(opened), Banner(), RowsGrid()
         self.row_actions = RowActions(self.grid, browser, opened)
@@ -49,8 +52,9 @@ class BrowserPane(QFrame):
         self._reset = button(_("Reset"), lambda: self.go(View(self.view.table)), "flat")
         self._reset.setToolTip(_("Show the table as it was archived"))
         self._value = button(_("Show the value"), self.row_actions.open_cell, "flat")
+        self._record = button(_("Show the whole record"), self.row_actions.show_record, "flat")
         state = (self.count, self._busy, self._cancel, self.summary, self._reset)
-        foot = row(*state, self._value, gap=8, grow=self.summary)
+        foot = row(*state, self._value, self._record, gap=8, grow=self.summary)
         self.setLayout(stack(self.bar, self.banner, self.grid, foot, gap=6, grow=self.grid))
         self._connect()
 
@@ -97,6 +101,11 @@ class BrowserPane(QFrame):
         if title != self.view.table:
             self.go(View(title), remember=self.view != View(self.view.table))
 
+    def show_column(self, name: str) -> None:
+        """Its first cell becomes the current one, as soon as there is a row."""
+        if name in (names := [field.name for field in self.grid.cells.fields]):
+            self.grid.return_to((0, -1, 0, names.index(name)))
+
     def back(self) -> None:
         if self._history:
             view, position = self._history.pop()
@@ -131,6 +140,13 @@ class BrowserPane(QFrame):
             remarks.append(_("Only the first {count} rows can be scrolled to. Filter or sort them.", count=MOST_ROWS))
         if remarks:
             self.banner.say("warning", "\n".join(remarks))
+        self._speed_up(listing.shape.table)
+
+    def _speed_up(self, table: TableRecord) -> None:
+        """It goes on while the reader follows a key to another table. A failure only leaves things as they were."""
+        if self._browser.is_large(table) and not (self._copier.busy and self._copying == table.title):
+            self._copying = table.title
+            self._copier.run(partial(self._browser.speed_up, table), lambda _nothing: None, lambda _error: None)
 
     def _failed(self, error: IngestError) -> None:
         self._show_state()
@@ -163,6 +179,7 @@ class BrowserPane(QFrame):
         self._reset.setVisible(self.view != View(self.view.table))
         self.bar.back.setEnabled(bool(self._history))
         self._value.setEnabled(bool(self.row_actions.current))
+        self._record.setEnabled(bool(self.row_actions.places))
 
     def _counted(self, listing: Listing) -> str:
         rows = listing.shape.table.rows

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from ingestgui.access.browse.browser import Browser
 from ingestgui.access.browse.fields import Field
-from ingestgui.access.browse.values import Preview, image_format, preview, save_value
+from ingestgui.access.browse.values import Preview, preview, save_value
+from ingestgui.access.pictures import picture_format
 from ingestgui.gui.access.saving import file_name
 from ingestgui.gui.kit.dialog import Dialog
 from ingestgui.gui.kit.grid import one_line
@@ -30,7 +31,7 @@ def _decoded(data: bytes, room: QSize) -> tuple[QImage, QSize]:
     """A null image where it cannot be shown."""
     buffer = QBuffer()
     buffer.setData(QByteArray(data))
-    reader = QImageReader(buffer, image_format(data).encode())
+    reader = QImageReader(buffer, picture_format(data).encode())
     reader.setAutoDetectImageFormat(False)
     reader.setAutoTransform(True)
     whole = reader.size()

@@ -71,12 +71,16 @@ class RowActions(QObject):
         return {column for column, own in enumerate(self._ways) if own}
 
     @property
+    def places(self) -> tuple[int, ...] | None:
+        """Of the current row, once it has been read."""
+        return self._cells.places(self._grid.currentIndex().row()) if self._grid.currentIndex().isValid() else None
+
+    @property
     def current(self) -> tuple[Field, int] | None:
         """The current cell's column, and its row's place in that column's table."""
-        index = self._grid.currentIndex()
-        if not index.isValid() or not (places := self._cells.places(index.row())):
+        if not (places := self.places):
             return None
-        field = self._cells.fields[index.column()]
+        field = self._cells.fields[self._grid.currentIndex().column()]
         return (field, places[field.part]) if places[field.part] >= 0 else None
 
     def _menu(self) -> QMenu:
@@ -126,12 +130,19 @@ class RowActions(QObject):
             columns = range(min(own.left() for own in ranges), max(own.right() for own in ranges) + 1)
             self._run(partial(copied, listing, rows, columns), to_clipboard)
 
+    def show_record(self) -> None:
+        from ingestgui.gui.access.record_dialog import RecordDialog  # which loads DuckDB
+
+        if (listing := self._cells.listing) and (places := self.places):
+            RecordDialog(self._grid, self._opened, listing.shape.table, places[0] + 1).open()
+
     def _cell_menu(self, point: QPoint) -> None:
         if (column := self._grid.currentIndex().column()) < 0:
             return
         self._add_ways(menu := self._menu())
         menu.addSeparator()
         entry(menu, _("Show the value"), self.open_cell, enabled=bool(self.current))
+        entry(menu, _("Show the whole record"), self.show_record, enabled=bool(self.places))
         entry(menu, _("Copy"), self.copy)
         menu.addSeparator()
         self._add_column_entries(menu, column)

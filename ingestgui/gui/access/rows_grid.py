@@ -9,7 +9,7 @@ from ingestgui.gui.kit.words import _
 from ingestgui.model.catalog import NUMBERS
 
 Position = tuple[int, int, int, int]
-"""The top row, how far it is scrolled to the right, and the current row and column."""
+"""The top row, how far it is scrolled to the right (-1: to the current cell), and the current row and column."""
 
 
 class RowsGrid(QTableView):
@@ -42,7 +42,7 @@ class RowsGrid(QTableView):
         across.sectionEntered.disconnect()
         self._pressed: QModelIndex | None = None
         self._widths: dict[tuple[str, str], int] = {}
-        self._fitted = True
+        self._fitted, self._to_current = True, False
         self._awaited: Position | None = None
         across.sectionResized.connect(self._resized)
         self.cells.modelReset.connect(self._begin)
@@ -69,7 +69,9 @@ class RowsGrid(QTableView):
                 if row >= 0:
                     self.setCurrentIndex(self.cells.index(row, min(column, len(self.cells.fields) - 1)))
                 self.verticalScrollBar().setValue(top)
-            self.horizontalScrollBar().setValue(left)
+            if left >= 0:
+                self.horizontalScrollBar().setValue(left)
+            self._to_current = left < 0
 
     def _begin(self) -> None:
         self._fitted, self._awaited = False, None
@@ -82,6 +84,9 @@ class RowsGrid(QTableView):
             self._fitted = True
             for column in range(len(self.cells.fields)):
                 self._resized(column)
+            if self._to_current:  # the columns have only now got their widths
+                self.updateGeometries()
+                self.scrollTo(self.currentIndex())
         self.viewport().update()
 
     def _fit(self, rows: range) -> None:

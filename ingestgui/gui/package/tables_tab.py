@@ -61,8 +61,9 @@ class TablesTab(QFrame):
     def show_rows_containing(self, table: str, column: str, text: str) -> None:
         """`table` is its title. Without a column, all are searched."""
         self.tabs.setCurrentWidget(self._data)
-        self.browser.go(View(table, search=text, search_column=column))
         self.browser.grid.setFocus()
+        self.browser.go(View(table, search=text, search_column=column))
+        self.browser.show_column(column)
 
     def _select(self, title: str) -> None:
         if title != self._records[self._current].title:
