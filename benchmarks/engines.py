@@ -54,12 +54,13 @@ class Engine:
 
 
 @contextmanager
-def started(name: str, folder: Path) -> Iterator[Engine]:
-    """Client and export both connect without TLS."""
+def started(name: str, folder: Path, *, synced: bool = True) -> Iterator[Engine]:
+    """Client and export both connect without TLS. Unless `synced`, MariaDB does not wait for the disk."""
     if name == "sqlite":
         yield Engine(name, str(folder / "bench.sqlite"), [program("sqlite3"), str(folder / "bench.sqlite")])
         return
-    server = Postgresql("shared_buffers=1GB") if name == "postgresql" else Mariadb("innodb-buffer-pool-size=2G")
+    settings = ["innodb-buffer-pool-size=2G", *(() if synced else ("debug-no-sync", "innodb-flush-method=nosync"))]
+    server = Postgresql("shared_buffers=1GB") if name == "postgresql" else Mariadb(*settings)
     try:
         first = "postgres" if name == "postgresql" else ""
         Engine(name, "", server.client(first)).run("CREATE DATABASE bench;")

@@ -8,14 +8,20 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import psutil
 
 from benchmarks.engines import ENGINES, Engine, started
 
+Figures = dict[str, dict[str, float]]
 COLUMNS = 20
+_LIMIT, _LISTED = 0.1, 6
 _MODULE, _SHARED = 50, 20
 _WORDS = "name status amount created changed note code kind number city street year office text flag valid"
 _TYPES = ("INTEGER", "BIGINT", "DATE", "TEXT", "DECIMAL(12,2)", "SMALLINT", "CHAR(2)", "VARCHAR(40)", "VARCHAR(200)")
@@ -53,45 +59,73 @@ def build(engine: Engine, tables: int) -> None:
         engine.run("ANALYZE pg_class, pg_attribute, pg_attrdef, pg_constraint, pg_type;")  # as autovacuum soon would
 
 
-def drive(url: str) -> dict[str, dict[str, float]]:
+def drive(url: str, *options: str) -> Figures:
     """In a new process, which has not yet loaded any driver."""
     with tempfile.TemporaryDirectory() as home:
         surroundings = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "INGESTGUI_HOME": home}
-        command = [sys.executable, "-m", "benchmarks.window_actions", url]
+        command = [sys.executable, "-m", "benchmarks.window_actions", url, *options]
         result = subprocess.run(command, env=surroundings, check=True, stdout=subprocess.PIPE)
-    figures: dict[str, dict[str, float]] = json.loads(result.stdout)
+    figures: Figures = json.loads(result.stdout)
     return figures
 
 
-def report(title: str, runs: list[dict[str, dict[str, float]]]) -> None:
-    def median(action: str, figure: str) -> float:
-        return statistics.median(run[action][figure] for run in runs)
+def measure(url: str, tours: int, connections: int) -> Figures:
+    """Medians of each action, over the runs that came to it."""
+    runs = [drive(url) for _ in range(tours)] + [drive(url, "--connect-only") for _ in range(connections - tours)]
+    return {
+        action: {name: statistics.median(run[action][name] for run in runs if action in run) for name in figures}
+        for action, figures in runs[0].items()
+    }
 
-    usable, load = median("connecting", "usable"), psutil.getloadavg()[0]
-    print(f"\n{title}: usable {usable:.2f} s after Connect (load {load:.1f} on {os.cpu_count()} cores)\n")
-    print("| action | longest gap | most CPU of the UI thread in a gap | usable | all done | CPU in all |")
-    print("|---|---|---|---|---|---|")
-    for action in runs[0]:
-        gaps = (f"{median(action, figure) * 1000:.0f} ms" for figure in ("gap", "gap_cpu"))
-        times = (f"{median(action, figure):.2f} s" for figure in ("usable", "seconds", "cpu"))
-        print(f"| {' | '.join((action, *gaps, *times))} |", flush=True)
+
+def report(sources: dict[str, Figures], every: bool) -> None:
+    def line(title: str, cell: Callable[[Figures], str]) -> None:
+        print(f"| {' | '.join([title, *map(cell, sources.values())])} |")
+
+    def worst(action: str) -> float:
+        return max(own[action]["gap"] for own in sources.values())
+
+    def block(action: str, own: Figures) -> str:
+        return f"{own[action]['gap'] * 1000:.0f} ms ({own[action]['gap_cpu'] * 1000:.0f})"
+
+    actions = list(next(iter(sources.values())))
+    slowest = sorted(actions, key=worst, reverse=True)
+    count = max(_LISTED, sum(worst(action) >= _LIMIT for action in actions))
+    print(f"| | {' | '.join(sources)} |\n|{'---|' * (len(sources) + 1)}")
+    line("usable after Connect", lambda own: f"{own['connecting']['usable']:.2f} s")
+    line(
+        f"actions that block for {_LIMIT * 1000:.0f} ms or more",
+        lambda own: f"{sum(figures['gap'] >= _LIMIT for figures in own.values())} of {len(own)}",
+    )
+    for action in actions if every else slowest[:count]:
+        line(action, partial(block, action))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", type=int, default=5000)
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=1, help="how often to go through all actions")
+    parser.add_argument("--connections", type=int, default=3, help="how often at least to connect")
     parser.add_argument("--engine", choices=ENGINES, action="append")
-    parser.add_argument("--source", help="a database that this benchmark's `build` has filled already")
+    parser.add_argument("--source", action="append", help="a database that this benchmark's `build` has filled")
+    parser.add_argument("--all", action="store_true", help="list every action, not only the slowest")
     arguments = parser.parse_args()
-    print(f"{arguments.tables:,} tables of {COLUMNS} columns; medians of {arguments.runs} runs")
-    if arguments.source:
-        report(arguments.source, [drive(arguments.source) for _ in range(arguments.runs)])
-        return
-    for name in arguments.engine or ENGINES:
-        with tempfile.TemporaryDirectory() as temporary, started(name, Path(temporary)) as engine:
-            build(engine, arguments.tables)
-            report(name, [drive(engine.url) for _ in range(arguments.runs)])
+    start = time.monotonic()
+    with ExitStack() as stack:
+        urls = {url: url for url in arguments.source or ()}
+        if not urls:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            engines = [stack.enter_context(started(name, folder, synced=False)) for name in arguments.engine or ENGINES]
+            with ThreadPoolExecutor() as builders:
+                list(builders.map(partial(build, tables=arguments.tables), engines))
+            urls = {engine.name: engine.url for engine in engines}
+        built = time.monotonic()
+        sources = {name: measure(url, arguments.runs, arguments.connections) for name, url in urls.items()}
+    print(
+        f"{arguments.tables:,} tables of {COLUMNS} columns, built in {built - start:.0f} s and measured in "
+        f"{time.monotonic() - built:.0f} s, at a load of {psutil.getloadavg()[0]:.1f} on {os.cpu_count()} cores\n"
+    )
+    report(sources, arguments.all)
 
 
 if __name__ == "__main__":

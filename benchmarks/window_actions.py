@@ -18,6 +18,7 @@ from ingestgui.gui.kit.work import is_working
 from ingestgui.gui.settings import Settings, save_later
 from ingestgui.gui.window import Window
 from ingestgui.model.address import parse_address
+from ingestgui.places import home
 from ingestgui.sources.registry import KINDS, kind_of
 
 Event = Callable[[], object]
@@ -140,15 +141,30 @@ def visit_tabs(watch: Stopwatch, title: str, tabs: QTabWidget) -> None:
 
 
 def describe_and_review(watch: Stopwatch, page: ExportPage) -> None:
-    step, saves = page.describe_step, list[bool]()
     watch.measure("going to Describe", page.next_button.click)
+    step, saves = page.describe_step, list[bool]()  # only now, since asking for a step builds it
     visit_tabs(watch, "Describe", step.tabs)
     watch.measure("typing in Describe", *typing(step.provenance, "An office"), *typing(step.content, "Its files"))
     page.draft.saved.connect(saves.append)
     watch.measure("autosave", *typing(step.content, "."), usable=lambda: bool(saves))
-    review = page.review_step
-    watch.measure("Review", page.next_button.click, usable=lambda: bool(review.plan) and page.next_button.isEnabled())
+    watch.measure("Review", page.next_button.click, usable=page.next_button.isEnabled)
     watch.measure("back to Select", partial(page.go_to, 1))
+
+
+def export(watch: Stopwatch, page: ExportPage) -> None:
+    """Only the first tables: the rest would bring the same events."""
+    page.draft.target = str(home() / "package")
+    watch.measure("Review again", partial(page.go_to, 3), usable=page.next_button.isEnabled)
+    cancelled = False
+
+    def cancelled_after_some_tables() -> bool:
+        nonlocal cancelled
+        if page.running and (rows := page.run_step.tables.cells.rows) and rows[min(30, len(rows) - 1)][1]:
+            cancelled = True
+            page.run_step.cancel_button.click()
+        return cancelled
+
+    watch.measure("starting and cancelling the export", page.next_button.click, usable=cancelled_after_some_tables)
 
 
 def main() -> None:
@@ -159,11 +175,13 @@ def main() -> None:
     window.show()
     application.processEvents()
     connect(watch, window, sys.argv[1])
-    select(watch, page_of(window))
-    describe_and_review(watch, page_of(window))
-    watch.measure("changing the language", partial(window.change, "language", "de"))
-    watch.measure("changing the theme", partial(window.change, "appearance", "dark"))
-    watch.measure("leaving the page", window.show_start)
+    if "--connect-only" not in sys.argv:
+        select(watch, page_of(window))
+        describe_and_review(watch, page_of(window))
+        watch.measure("changing the language", partial(window.change, "language", "de"))
+        watch.measure("changing the theme", partial(window.change, "appearance", "dark"))
+        export(watch, page_of(window))
+        watch.measure("leaving the page", window.show_start)
     print(json.dumps(watch.figures))
 
 
