@@ -5,6 +5,7 @@ import pytest
 from ingestgui.api import ExportIncomplete, JobError
 from ingestgui.model.filter import Condition, Operator
 from ingestgui.model.job import NamedQuery, Selection
+from ingestgui.sources.registry import open_source
 from tests.support.databases import PASSWORD
 from tests.support.packages import export
 
@@ -185,3 +186,19 @@ def test_texts_are_quoted_only_where_needed_and_none_passes_for_a_mark(mariadb, 
     assert package.values("t", 1) == package.values("t", 2) == texts
     assert package.csv("t").startswith(b'id,v,w\n0,plain,plain\n1,"",""\n2,,\n3,"a,b","a,b"\n')
     assert "CONCAT_WS" in package.described("t", "export")["t"]["sql"]
+
+
+def test_the_catalog_keeps_long_names_and_texts_across_the_blocks_that_it_arrives_in(mariadb):
+    name, comment, default = "é" * 40, "語" * 1000, "x" * 300
+    names = [f"{'語' * 60}{n}" for n in range(15)]
+    columns = [f"\"{own}\" TEXT COMMENT '{comment}{n}'" for n, own in enumerate(names)]
+    columns += [f"a VARCHAR(300) DEFAULT '{default}'", "b CHAR(1) DEFAULT ''", "c INT NOT NULL"]
+    for n in range(8):
+        mariadb.run(f'CREATE TABLE "{name}{n}" ({", ".join(columns)})')
+    with open_source(mariadb.url) as source:
+        tables = source.catalog().tables
+    expected = [(own, f"{comment}{n}", None) for n, own in enumerate(names)]
+    expected += [("a", "", f"'{default}'"), ("b", "", "''"), ("c", "", None)]
+    assert [table.name for table in tables] == [f"{name}{n}" for n in range(8)]
+    for table in tables:
+        assert [(own.name, own.comment, own.default) for own in table.columns] == expected

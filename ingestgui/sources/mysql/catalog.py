@@ -19,6 +19,7 @@ from ingestgui.model.finding import Level, Notice
 from ingestgui.model.text import say
 from ingestgui.sources.keys import KeyPart, foreign_keys
 from ingestgui.sources.mysql.types import column_of
+from ingestgui.sources.mysql.wire import Result, fields_of, first_and_rest
 from ingestgui.sources.own_sql import mentions
 
 _SYSTEM_SCHEMAS = ("information_schema", "mysql", "performance_schema", "sys")
@@ -27,13 +28,13 @@ _TABLES = """
 SELECT table_name, table_type, engine, table_rows, data_length, table_comment
 FROM information_schema.tables WHERE table_schema = :schema AND table_type <> 'TEMPORARY'
 """
-# The driver takes its time over each field, so those that cannot hold a NUL come as one, in UTF-8.
+# Each field takes its time, so those that cannot hold a NUL come as one, in UTF-8.
 _COLUMNS = """
 SELECT CONCAT_WS(CAST(CHAR(0) AS BINARY), table_name, ordinal_position, column_name, IFNULL(data_type, ''),
            IFNULL(character_set_name, ''), COALESCE(character_maximum_length, numeric_precision, ''),
            COALESCE(numeric_scale, datetime_precision, ''), is_nullable, IFNULL(LOCATE('select', privileges), 0)),
        column_type, column_default, column_comment, generation_expression
-FROM information_schema.columns WHERE table_schema = :schema
+FROM information_schema.columns WHERE table_schema = %s
 """
 _PRIMARY_KEYS = """
 SELECT table_name, column_name FROM information_schema.statistics
@@ -82,7 +83,8 @@ class CatalogReader:
         return self._connection.execute(sqlalchemy.text(sql), {"schema": schema}).all()
 
     def _tables(self, schema: str) -> list[Table]:
-        listed = self._rows(_COLUMNS, schema)
+        driver: Any = self._connection.connection.driver_connection
+        listed = Result(driver, driver.cursor().mogrify(_COLUMNS, (schema,))).packets()
         with ThreadPoolExecutor(1) as asking:  # the server works on the other lists while the columns are made
             lists = asking.submit(
                 lambda: [self._rows(sql, schema) for sql in (_PRIMARY_KEYS, _FOREIGN_KEYS, _VIEWS, _TABLES)]
@@ -173,13 +175,18 @@ class CatalogReader:
         return False
 
 
-def _columns(rows: Sequence[Any]) -> dict[str, tuple[Column, ...]]:
+def _columns(packets: Sequence[bytes]) -> dict[str, tuple[Column, ...]]:
+    """From the rows as they came: most of them end alike, and so need not be taken apart."""
     typed = cache(partial(column_of, ""))
 
+    @cache
+    def decoded(texts: bytes) -> list[Any]:
+        return list(map(_text, fields_of(texts)))
+
     @cache  # tables share the columns that they have in common
-    def column(facts: str, texts: tuple[Any, ...]) -> Column:
+    def column(facts: str, texts: bytes) -> Column:
         name, base, charset, size, scale, nullable, right = facts.split("\0")
-        spelling, default, comment, formula = map(_text, texts)
+        spelling, default, comment, formula = decoded(texts)
         like = typed(spelling, base, charset)
         return Column(
             name,
@@ -198,9 +205,9 @@ def _columns(rows: Sequence[Any]) -> dict[str, tuple[Column, ...]]:
         )
 
     placed: dict[str, dict[int, Column]] = defaultdict(dict)
-    for row in rows:
-        table, place, facts = _text(row[0]).split("\0", 2)
-        placed[table][int(place)] = column(facts, row[1:])
+    for first, texts in map(first_and_rest, packets):
+        table, place, facts = first.decode(errors="backslashreplace").split("\0", 2)
+        placed[table][int(place)] = column(facts, texts)
     return {table: tuple(map(own.__getitem__, sorted(own))) for table, own in placed.items()}
 
 

@@ -133,11 +133,29 @@ class Result:
         taken, self._at = at - self._at, at
         return taken
 
+    def packets(self) -> list[bytes]:
+        """All rows as they came, for `fields_of`."""
+        packets: list[bytes] = []
+        while self._next_row():
+            packets.append(self._take(self._left))
+            while self._continued:
+                self._next_packet()
+                packets[-1] += self._take(self._left)
+            buffer, at = self._buffer, self._at
+            while at + 5 <= len(buffer) and buffer[at + 4] < _EIGHT_BYTES:  # neither the end nor an error
+                length = buffer[at] | buffer[at + 1] << 8 | buffer[at + 2] << 16
+                if length == _FULL_PACKET or at + 4 + length > len(buffer):
+                    break
+                packets.append(buffer[at + 4 : at + 4 + length])
+                at += 4 + length
+            self._at = at
+        return packets
+
     def rows(self, columns: Sequence[Column], flags: int, spools: NewSpool) -> Iterator[list[RawCell]]:
         """Each row's values for `columns`, and then `flags` more."""
         while self._next_row():
             if self._left <= LARGE:
-                yield _fields(self._take(self._left))
+                yield fields_of(self._take(self._left))
                 continue
             row: list[RawCell] = [self._value(column, spools) for column in columns]
             yield row + [self._take(self._length() or 0) for _ in range(flags)]
@@ -150,7 +168,16 @@ class Result:
         return Spooling(column, spools, binary=column.kind is Kind.BINARY).finish(pieces)
 
 
-def _fields(packet: bytes) -> list[RawCell]:
+def first_and_rest(packet: bytes) -> tuple[bytes, bytes]:
+    """A row's first value, which must not be NULL, and its other fields as they came."""
+    length, at = packet[0], 1
+    if length >= _NULL:
+        at += _LENGTH_BYTES[length]
+        length = int.from_bytes(packet[1:at], "little")
+    return packet[at : at + length], packet[at + length :]
+
+
+def fields_of(packet: bytes) -> list[RawCell]:
     fields: list[RawCell] = []
     at, end = 0, len(packet)
     while at < end:
