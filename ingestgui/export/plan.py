@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ingestgui.appraisal.records.reach import Reach
 from ingestgui.export.documentation_concerns import documentation_concerns
@@ -77,20 +78,20 @@ class Plan:
         passed = [self.catalog.by_id[id_] for id_ in sorted(self.reach.left_out)]
         return [planned.table for planned in self.tables if not planned.problem] + passed
 
-    @property
+    @cached_property
     def picks_rows(self) -> bool:
         return any(planned.is_picked for planned in self.tables)
 
-    @property
+    @cached_property
     def will_fail(self) -> bool:
         return any(notice.level is Level.FAILURE for notice in self.notices)
 
-    @property
+    @cached_property
     def estimated_rows(self) -> int:
         """Before filters, and without views."""
         return sum(planned.estimated_rows for planned in self.tables)
 
-    @property
+    @cached_property
     def estimated_bytes(self) -> int:
         files = sum(file.size for file in self.files) + self.attached_bytes
         return sum(planned.estimated_bytes for planned in self.tables) + files

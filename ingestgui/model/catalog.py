@@ -48,6 +48,9 @@ class TableType(StrEnum):
     QUERY = "query"
 
 
+_PARTS = (TableType.PARTITION, TableType.INTERNAL)
+
+
 @dataclass(frozen=True, slots=True)
 class Column:
     name: str
@@ -125,7 +128,7 @@ class Table:
     @property
     def is_part(self) -> bool:
         """Whether its rows are also those of its parent."""
-        return self.type in (TableType.PARTITION, TableType.INTERNAL)
+        return self.type in _PARTS
 
     @property
     def stores_rows(self) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from ingestgui.model.catalog import NUMBERS, TIMESTAMPS, Column, Kind
 
@@ -48,5 +49,6 @@ def propose_number(columns: Sequence[Column], referring: Collection[str] = ()) -
     return next((name for name in fitting if _RUNNING.search(_words(name))), "")
 
 
+@lru_cache(4096)  # each name is asked for twice, and most recur from table to table
 def _words(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).strip().lower()

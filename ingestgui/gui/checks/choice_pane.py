@@ -12,7 +12,7 @@ from ingestgui.gui.checks.columns import offer
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import show_error
 from ingestgui.gui.kit.grid import Grid
-from ingestgui.gui.kit.lazy import Mapped, after_painting
+from ingestgui.gui.kit.lazy import Mapped, after_painting, is_large
 from ingestgui.gui.kit.widgets import Line, button, card, choice, label, line_edit, panel, row, scrolling, split, stack
 from ingestgui.gui.kit.words import _
 from ingestgui.gui.kit.work import Worker
@@ -79,7 +79,7 @@ class CheckChoices(QFrame):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._refresh()
+        after_painting(self, self._refresh) if is_large(self._draft.ticked) else self._refresh()
 
     def _restructured(self) -> None:
         self._worker.cancel()

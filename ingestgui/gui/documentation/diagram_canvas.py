@@ -135,7 +135,10 @@ class Canvas(ZoomView):
     def _paint(self, painter: QPainter, drawing: Drawing, seen: QRectF) -> None:
         work, distant = Brushwork(painter, self.scale), self.scale < _DISTANT
         frames = [frame for frame in drawing.frames if bounds(frame).intersects(seen)]
-        boxes = [box for frame in frames for box in frame.boxes if bounds(box).intersects(seen)]
+        boxes: list[Box] = []
+        for frame in frames:
+            whole = seen.contains(bounds(frame))
+            boxes += frame.boxes if whole else [box for box in frame.boxes if bounds(box).intersects(seen)]
         wires = [wire for frame in frames for wire in frame.wires]
         for frame in frames:
             work.paint(frame_shapes(frame)[:1] if distant else frame_shapes(frame))

@@ -91,13 +91,13 @@ class Brushwork:
 
     def specks(self, boxes: list[Box]) -> list[Box]:
         """Paints, without a change of pen between, those that are too small for a name. Returns the others."""
-        alike: dict[tuple[Stroke, str], list[QRectF]] = defaultdict(list)
+        alike: dict[tuple[bool, bool], list[Box]] = defaultdict(list)
         for box in boxes:
             if box.width * self._scale < _ROOM_FOR_A_NAME:
-                alike[outline(box.entity), header_fill(box.entity)].append(bounds(box))
-        for look, areas in alike.items():
-            self._use(*look)
-            self._painter.drawRects(areas)
+                alike[box.entity.left_out, box.entity.master].append(box)
+        for own in alike.values():
+            self._use(outline(own[0].entity), header_fill(own[0].entity))
+            self._painter.drawRects(list(map(bounds, own)))
         return [box for box in boxes if box.width * self._scale >= _ROOM_FOR_A_NAME]
 
     def distant_box(self, box: Box) -> None:

@@ -11,6 +11,7 @@ from ingestgui.gui.documentation.on_show import FilledOnShow
 from ingestgui.gui.documentation.sheet_actions import SheetActions
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import Banner
+from ingestgui.gui.kit.lazy import is_large
 from ingestgui.gui.kit.widgets import Line, button, label, line_edit, panel, row, stack
 from ingestgui.gui.kit.words import _
 from ingestgui.gui.kit.work import Worker
@@ -23,8 +24,6 @@ from ingestgui.package.meanings import edit_meanings
 from ingestgui.package.reader import Package, open_package
 from ingestgui.package.update import current_user
 
-_FILLED_AT_ONCE = 1000
-
 
 class DraftMeanings(FilledOnShow):
     def __init__(self, draft: Draft) -> None:
@@ -35,7 +34,7 @@ class DraftMeanings(FilledOnShow):
         self.editor = MeaningsEditor(self.book, _("Select some tables first. Here you can then say what they mean."))
         self.setLayout(stack(self.sheet, self.strays, self.editor, grow=self.editor))
         self.book.replaced.connect(self.refill)
-        self.large = self.editor.large = len(draft.ticked) > _FILLED_AT_ONCE
+        self.large = self.editor.large = is_large(draft.ticked)
 
     def fill(self) -> None:
         self.book.describe_queries()

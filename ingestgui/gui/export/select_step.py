@@ -21,7 +21,7 @@ from ingestgui.gui.export.tree import CatalogTree
 from ingestgui.gui.kit.adaptive import Roomy
 from ingestgui.gui.kit.banner import Banner
 from ingestgui.gui.kit.grid import Remarks, remarks_of
-from ingestgui.gui.kit.lazy import LazyTab, after_painting
+from ingestgui.gui.kit.lazy import LazyTab, after_painting, is_large
 from ingestgui.gui.kit.theme import icon
 from ingestgui.gui.kit.widgets import button, line_edit, padded, panel, row, split, stack, tabs
 from ingestgui.gui.kit.words import _
@@ -90,8 +90,12 @@ class SelectStep(Step):
         draft.changed.connect(self._pause.start)
         draft.restructured.connect(self._restructured)
         self._queries = draft.base.queries
-        large = draft.catalog and len(draft.catalog.tables) > _UNFOLDED_AT_ONCE
-        after_painting(self, self._restructured) if large else self._restructured()
+        large = draft.catalog and is_large(draft.catalog.tables)
+        after_painting(self, self._fill_in_turns) if large else self._restructured()
+
+    def _fill_in_turns(self) -> None:
+        self._panels.setCurrentWidget(self._table)  # which builds it
+        after_painting(self, self._restructured)
 
     @property
     def table_panel(self) -> TablePanel:

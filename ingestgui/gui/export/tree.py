@@ -172,11 +172,11 @@ class CatalogTree(QAbstractItemModel):
         return state
 
     def _table_states(self, tables: list[Table]) -> set[State]:
-        draft, every = self._draft, self._draft.ticked
-        ticked = [table for table in tables if table.id in every]
+        chosen = self._draft.chosen()
+        ticked = [chosen[table.id] for table in tables if table.id in chosen]
         if not ticked:
             return {State.Unchecked} if tables else set()
-        whole = len(ticked) == len(tables) and not any(draft.selection(table).exclude_columns for table in ticked)
+        whole = len(ticked) == len(tables) and not any(own.exclude_columns for own in ticked)
         return {State.Checked if whole else State.PartiallyChecked}
 
     def _as_file(self, table: Table) -> bool:

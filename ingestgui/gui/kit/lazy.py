@@ -1,11 +1,11 @@
 """What is made only when somebody looks at it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from typing import Generic, TypeVar, overload
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QDialog, QFrame, QMainWindow, QWidget
 
 from ingestgui.gui.kit.focus import order_tab_stops
 from ingestgui.gui.kit.widgets import stack
@@ -13,6 +13,7 @@ from ingestgui.gui.kit.widgets import stack
 S = TypeVar("S")
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
+_FILLED_AT_ONCE = 1000
 _PAINTING = 20
 """Milliseconds. A timer of none would be served before the painting and the keys that wait."""
 
@@ -20,6 +21,11 @@ _PAINTING = 20
 def after_painting(owner: QObject, call: Callable[[], object]) -> None:
     """In a turn of its own, unless the owner is gone by then."""
     QTimer.singleShot(_PAINTING, owner, call)
+
+
+def is_large(items: Sized) -> bool:
+    """Whether a pane that lists them is painted first and filled afterwards, since both at once would take too long."""
+    return len(items) > _FILLED_AT_ONCE
 
 
 class Mapped(Sequence[T], Generic[S, T]):
@@ -71,7 +77,8 @@ class LazyTab(QFrame, Generic[W]):
         if self._pane is None:
             self._pane = self._build()
             self._layout.addWidget(self._pane)
-            order_tab_stops(self)
+            if isinstance(self.window(), QMainWindow | QDialog):  # or else when it is put into one
+                order_tab_stops(self)
         return self._pane
 
     def showEvent(self, event: QShowEvent) -> None:

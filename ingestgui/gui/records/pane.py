@@ -12,7 +12,7 @@ from ingestgui.export.readings import filter_text, reading_of
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import Banner
 from ingestgui.gui.kit.grid import Grid, Remarks, one_line, remarks_of
-from ingestgui.gui.kit.lazy import Mapped
+from ingestgui.gui.kit.lazy import Mapped, is_large
 from ingestgui.gui.kit.widgets import Line, button, card, choice, label, panel, row, split, stack
 from ingestgui.gui.kit.words import _, number, said
 from ingestgui.gui.records.counting import Counter
@@ -74,13 +74,15 @@ class RecordsPane(QFrame):
         for widget in (self._sides, self._room):
             content.setStretchFactor(widget, 1)
         self.setLayout(content)
+        self._sides.hide()
         self._pause = QTimer(self, singleShot=True, interval=20)  # the click is painted first
         self._pause.timeout.connect(self._refresh)
         draft.changed.connect(self._pause.start)
         draft.restructured.connect(self._pause.start)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        catalog = self._draft.catalog
+        self._pause.start() if catalog and is_large(catalog.tables) else self._refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.counter.busy:
