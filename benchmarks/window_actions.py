@@ -8,7 +8,7 @@ from functools import partial
 
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit, QTabWidget
 
 from ingestgui.gui.export.page import ExportPage
 from ingestgui.gui.export.pattern_dialog import PatternDialog
@@ -62,7 +62,8 @@ class Stopwatch:
         loop.exec()
         timer.stop()
         if waiting or not usable():
-            sys.exit(f"“{name}” did not come to its result.")
+            shown = [own.text() for own in QApplication.allWidgets() if isinstance(own, QLabel) and own.isVisible()]
+            sys.exit(f"“{name}” did not come to its result. The window says: {' | '.join(filter(None, shown))}")
         figures |= {"seconds": active - start, "cpu": time.process_time() - start_cpu}
 
 
@@ -108,7 +109,7 @@ def select(watch: Stopwatch, page: ExportPage) -> None:
     watch.measure("tick all", tick_all, usable=lambda: bool(draft.ticked))
     watch.measure("untick", untick, usable=lambda: not draft.ticked)
     watch.measure("undo", undo, usable=lambda: bool(draft.ticked))
-    for name, action, pattern in (("tables", "untick", "m09*"), ("columns", "columns", "note_*")):
+    for name, action, pattern in (("tables", "untick", "m??3_*"), ("columns", "columns", "note_*")):
         watch.measure(f"opening the pattern dialog for {name}", by_pattern)
         dialog = QApplication.activeModalWidget()
         assert isinstance(dialog, PatternDialog)
@@ -140,21 +141,20 @@ def visit_tabs(watch: Stopwatch, title: str, tabs: QTabWidget) -> None:
         watch.measure(f"{title}: {tabs.tabText(index)}", partial(tabs.setCurrentIndex, index))
 
 
-def describe_and_review(watch: Stopwatch, page: ExportPage) -> None:
+def describe(watch: Stopwatch, page: ExportPage) -> None:
     watch.measure("going to Describe", page.next_button.click)
     step, saves = page.describe_step, list[bool]()  # only now, since asking for a step builds it
     visit_tabs(watch, "Describe", step.tabs)
     watch.measure("typing in Describe", *typing(step.provenance, "An office"), *typing(step.content, "Its files"))
     page.draft.saved.connect(saves.append)
     watch.measure("autosave", *typing(step.content, "."), usable=lambda: bool(saves))
-    watch.measure("Review", page.next_button.click, usable=page.next_button.isEnabled)
     watch.measure("back to Select", partial(page.go_to, 1))
 
 
-def export(watch: Stopwatch, page: ExportPage) -> None:
+def review_and_export(watch: Stopwatch, page: ExportPage) -> None:
     """Only the first tables: the rest would bring the same events."""
     page.draft.target = str(home() / "package")
-    watch.measure("Review again", partial(page.go_to, 3), usable=page.next_button.isEnabled)
+    watch.measure("Review", partial(page.go_to, 3), usable=page.next_button.isEnabled)
     cancelled = False
 
     def cancelled_after_some_tables() -> bool:
@@ -177,10 +177,10 @@ def main() -> None:
     connect(watch, window, sys.argv[1])
     if "--connect-only" not in sys.argv:
         select(watch, page_of(window))
-        describe_and_review(watch, page_of(window))
+        describe(watch, page_of(window))
         watch.measure("changing the language", partial(window.change, "language", "de"))
         watch.measure("changing the theme", partial(window.change, "appearance", "dark"))
-        export(watch, page_of(window))
+        review_and_export(watch, page_of(window))
         watch.measure("leaving the page", window.show_start)
     print(json.dumps(watch.figures))
 
