@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -22,21 +23,18 @@ siard_option = click.option(
 @folder_argument
 @click.option("--to", "target", metavar="FILE.siard", required=True, type=_PATH, help="A new file outside it.")
 @click.option("--schema", metavar="FILE", type=_PATH, help="The official metadata.xsd, to validate against and embed.")
+@click.option("--number-rows", is_flag=True, help="Give each table without a primary key one, which SIARD Suite needs.")
 @author_option
-def siard(folder: Path, target: Path, schema: Path | None, author: str) -> None:
+def siard(folder: Path, target: Path, schema: Path | None, number_rows: bool, author: str) -> None:
     """Verify a package, and write it as a SIARD 2.2 file."""
-    _write(folder, target, schema, author, verified=False)
+    _write(folder, target, schema=schema, number_rows=number_rows, author=author)
 
 
-def _write(folder: Path, target: Path, schema: Path | None, author: str, *, verified: bool) -> None:
+def _write(folder: Path, target: Path, **options: Any) -> None:
     from ingestgui.siard.writer import write_siard  # not at the start of every export
 
     with showing_progress() as progress:
-        written = cancellable(
-            lambda cancel: write_siard(
-                folder, target, schema=schema, author=author, verified=verified, progress=progress, cancel=cancel
-            )
-        )
+        written = cancellable(lambda cancel: write_siard(folder, target, progress=progress, cancel=cancel, **options))
     for notice in written.notices:
         tell(notice_line(notice))
     out(f"SIARD file written and read back: {written.path}")
@@ -56,7 +54,7 @@ def write_after_export(target: Path, package: Path) -> None:
         f"The package is complete, but the SIARD file was not written. To try again: ingestgui siard {package} --to …"
     )
     try:
-        _write(package, target, None, "", verified=True)
+        _write(package, target, verified=True)
     except IngestError as error:
         error.message += f"\n{both}"
         raise

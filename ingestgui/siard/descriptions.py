@@ -71,6 +71,10 @@ class Descriptions:
         )
 
     def of_column(self, table: SiardTable, column: SiardColumn) -> str:
+        if column is table.row_number:
+            return self.lines(
+                say("The archive added this column, which numbers the rows. The source does not have it.")
+            )
         source = column.source
         return self.lines(
             *_labelled([(say("Comment in the source"), source.comment)]),

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ingestgui.appraisal.checks.counting import Keys
 from ingestgui.appraisal.checks.unique import count_repeats
 from ingestgui.appraisal.runs import Run, field_texts
-from ingestgui.model.catalog import NUMBERS, Kind
+from ingestgui.model.catalog import NUMBERS, Column, Kind
 from ingestgui.model.text import say, sentences
 from ingestgui.package.layout import plain_name
 from ingestgui.package.orphans import compared_as, unmatched
@@ -16,6 +16,8 @@ from ingestgui.package.records import KeyRecord
 from ingestgui.package.spill import Scratch
 from ingestgui.siard.column_types import SiardColumn
 from ingestgui.siard.tables import Names, SiardKey, SiardTable
+
+ROW_NUMBER = "ARCHIVE_ROW"
 
 
 class KeyJudge:
@@ -42,6 +44,12 @@ class KeyJudge:
         table.leave_away(
             sentences(say("The primary key {columns} is not declared.", columns=", ".join(columns)), reason)
         )
+
+    def number_rows(self, table: SiardTable) -> None:
+        """SIARD Suite loads no table without a primary key into PostgreSQL."""
+        name = Names(*table.by_name).new(ROW_NUMBER)
+        table.row_number = SiardColumn(Column(name, "", Kind.INTEGER), Kind.INTEGER, "BIGINT", "xs:integer", False)
+        table.primary_key = SiardKey(self._name(table, "PK"), (name,), say("The archive added this key."))
 
     def declare_foreign(self, table: SiardTable) -> None:
         """After all primary keys."""

@@ -7,6 +7,7 @@ from ingestgui.model.text import say
 from ingestgui.model.version import __version__
 from ingestgui.package import wording
 from ingestgui.package.records import Protocol
+from ingestgui.siard.column_types import SiardColumn
 from ingestgui.siard.definitions import Trigger
 from ingestgui.siard.descriptions import Descriptions
 from ingestgui.siard.escapes import HEAD, escaped
@@ -80,7 +81,7 @@ class Metadata:
             _text("name", table.id.name),
             _text("folder", table.folder),
             _optional("description", self._words.of_table(table, self._plan.queries.get(id_, ""))),
-            self._columns(table),
+            self._columns(table, table.written_columns),
             self._unique_key("primaryKey", table.primary_key) if table.primary_key else [],
             _element("foreignKeys", *map(self._foreign_key, table.foreign_keys)),
             _element("candidateKeys", *(self._unique_key("candidateKey", key) for key in table.candidate_keys)),
@@ -88,7 +89,7 @@ class Metadata:
             _text("rows", str(table.record.rows)),
         )
 
-    def _columns(self, table: SiardTable) -> Lines:
+    def _columns(self, table: SiardTable, which: Iterable[SiardColumn]) -> Lines:
         columns = (
             _element(
                 "column",
@@ -99,7 +100,7 @@ class Metadata:
                 [] if column.source.default is None else _text("defaultValue", column.source.default),
                 _optional("description", self._words.of_column(table, column)),
             )
-            for column in table.columns
+            for column in which
         )
         return _element("columns", *columns)
 
@@ -133,7 +134,7 @@ class Metadata:
         start = _text("name", view.name) + _optional("queryOriginal", view.query)
         if table := view.rows:
             where = say("A view has no rows in SIARD, so its rows are in the table “{name}”.", name=table.id.name)
-            rest = _text("description", self._words.lines(where)), self._columns(table)
+            rest = _text("description", self._words.lines(where)), self._columns(table, table.columns)
             return _element("view", start, *rest, _text("rows", str(table.record.rows)))
         why = say("This is no column of the view. SIARD demands one, and the package has only the view's definition.")
         column = _text("name", UNKNOWN_COLUMNS), _text("type", "CLOB"), _text("description", self._words.lines(why))

@@ -54,7 +54,7 @@ class Plan:
         return [table for schema in self.schemas for table in schema.tables]
 
 
-def plan_siard(payload: Payload, meter: Meter, scratch: Scratch) -> Plan:
+def plan_siard(payload: Payload, meter: Meter, scratch: Scratch, *, number_rows: bool) -> Plan:
     records = payload.contents.tables
     sources = list(dict.fromkeys(record.id.schema for record in records))
     unnamed = Names(*sources).new(UNNAMED_SCHEMA)
@@ -71,6 +71,8 @@ def plan_siard(payload: Payload, meter: Meter, scratch: Scratch) -> Plan:
     judge = KeyJudge(payload, plan.tables, scratch)
     for table in plan.tables:
         judge.declare_primary(table)
+        if number_rows and not table.primary_key:
+            judge.number_rows(table)
     for table in plan.tables:
         judge.declare_foreign(table)
     _place_definitions(payload, plan, schemas)
@@ -140,6 +142,18 @@ def notices(plan: Plan) -> Iterator[Notice]:
         if table.record.type is TableType.VIEW:
             text = say("A view has no rows in SIARD, so its rows are in the table “{name}”.", name=table.id.name)
             yield Notice(Level.INFO, "siard-view", text, title)
+    if numbered := [table.id.name for table in plan.tables if table.row_number]:
+        text = say(
+            "These tables got a column that numbers their rows, as primary key: {names}.", names=listed(numbered)
+        )
+        yield Notice(Level.INFO, "siard-numbered", text)
+    if keyless := [table.id.name for table in plan.tables if not table.primary_key]:
+        text = say(
+            "These tables have no primary key: {names}. SIARD allows that, but SIARD Suite cannot load them into "
+            "PostgreSQL. If you need that, write the file again with numbered rows (--number-rows).",
+            names=listed(keyless),
+        )
+        yield Notice(Level.INFO, "siard-keyless", text)
     zoned = [f"{t.record.title}.{own.source.name}" for t in plan.tables for own in t.columns if own.kind is Kind.ZONED]
     if zoned:
         text = say("These columns have a time zone, and are written as TIMESTAMP in UTC: {names}.", names=listed(zoned))

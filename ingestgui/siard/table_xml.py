@@ -21,7 +21,7 @@ def table_schema(table: SiardTable) -> bytes:
     optional = ' minOccurs="0"'
     cells = "".join(
         f'      <xs:element name="c{number}" type="{column.xml_type}"{optional * column.nullable}/>\n'
-        for number, column in enumerate(table.columns, 1)
+        for number, column in enumerate(table.written_columns, 1)
     )
     return _TEMPLATE.read_text("utf-8").encode().replace(_PLACEHOLDER, cells.encode())
 
@@ -30,7 +30,7 @@ def table_xml(payload: Payload, table: SiardTable, advance: Callable[[int], None
     instance = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
     location = f'xsi:schemaLocation="{_NAMESPACE} {table.folder}.xsd"'
     yield HEAD + f'<table xmlns="{_NAMESPACE}" {instance} {location} version="2.2">\n'.encode()
-    step, row = len(table.columns) + 1, 0
+    step, row = len(table.written_columns) + 1, 0
     for block in payload.blocks(table.record):
         parts = [b"</row>\n" + ROW] * (block.rows * step + 1)
         parts[0], parts[-1] = ROW, b"</row>\n"
@@ -41,6 +41,9 @@ def table_xml(payload: Payload, table: SiardTable, advance: Callable[[int], None
                 parts[place + 1 :: step] = [large_objects.cell(place, content) for content in contents]
             else:
                 parts[place + 1 :: step] = _cells(place + 1, column.kind, fields)
+        if table.row_number:
+            numbers = [b"%d" % number for number in range(row + 1, row + block.rows + 1)]
+            parts[step - 1 :: step] = _cells(step - 1, Kind.INTEGER, numbers)
         yield b"".join(parts)
         row += block.rows
         advance(block.rows)

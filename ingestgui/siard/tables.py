@@ -32,6 +32,8 @@ class SiardTable:
     complete: set[str]
     """Columns without NULL."""
     primary_key: SiardKey | None = None
+    row_number: SiardColumn | None = None
+    """A last column that the package does not have, as the primary key of a table without one."""
     candidate_keys: list[SiardKey] = field(default_factory=list)
     foreign_keys: list[SiardKey] = field(default_factory=list)
     keys_left_away: list[Notice] = field(default_factory=list)
@@ -39,6 +41,10 @@ class SiardTable:
     @property
     def path(self) -> str:
         return f"content/{self.schema_folder}/{self.folder}/"
+
+    @property
+    def written_columns(self) -> list[SiardColumn]:
+        return [*self.columns, self.row_number] if self.row_number else self.columns
 
     @cached_property
     def by_name(self) -> dict[str, SiardColumn]:

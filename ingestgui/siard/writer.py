@@ -46,12 +46,16 @@ def write_siard(
     target: Path,
     *,
     schema: Path | None = None,
+    number_rows: bool = False,
     author: str = "",
     verified: bool = False,
     progress: OnProgress = unreported,
     cancel: CancelToken | None = None,
 ) -> SiardFile:
-    """`schema` takes the place of our metadata.xsd. `verified`: an export has just read the package back."""
+    """`schema` takes the place of our metadata.xsd. `number_rows` gives a primary key to each table that lacks one.
+
+    `verified`: an export has just read the package back.
+    """
     cancel = cancel or CancelToken()
     check_target(target)
     xsd = MetadataSchema(schema)
@@ -63,7 +67,7 @@ def write_siard(
         raise InputError(say("The package has no tables, and SIARD holds nothing else."))
     meter = Meter(contents, progress)
     with new_file(target) as part:
-        plan = plan_siard(payload, meter, Scratch(cancel, part.parent))
+        plan = plan_siard(payload, meter, Scratch(cancel, part.parent), number_rows=number_rows)
         metadata = Metadata(payload.protocol, plan)
         xsd.validate(metadata.document("0" * 64))  # before the long part
         with part.open("x+b") as file, zipfile.ZipFile(file, "w") as archive:
@@ -94,7 +98,7 @@ def _write_table(container: Container, payload: Payload, table: SiardTable, mete
     record, stem = table.record, table.path + table.folder
     container.add(f"{stem}.xsd", [table_schema(table)])
     # An escape has six bytes, a cell's tags up to 16, and the attributes of a large object under 200.
-    tags = 13 + sum(216 if column.is_large else 16 for column in table.columns)
+    tags = 13 + sum(216 if own.is_large or own is table.row_number else 16 for own in table.written_columns)
     most = 6 * payload.file(record.path).size + record.rows * tags + 1000
     container.add(f"{stem}.xml", table_xml(payload, table, meter.writing(record)), most)
     for file in lob_files(payload, table):

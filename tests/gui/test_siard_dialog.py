@@ -27,11 +27,13 @@ def test_the_use_menu_writes_the_file_and_shows_its_warnings(user, source, tmp_p
     user.click("Write the file")
     assert "is not the metadata.xsd" in outcome(user).banner.text
     user.type("Official schema", str(official()))
+    user.click("Number the rows of tables that have no primary key")
     user.click("Write the file")
     dialog = outcome(user)
     assert dialog.banner.text.startswith("Written and read back, with warnings.")
     assert "0000-00-00" in dialog.remarks.texts[0]
-    assert SiardRead(tmp_path / "mine.siard").assert_valid().files["header/metadata.xsd"] == official().read_bytes()
+    siard = SiardRead(tmp_path / "mine.siard").assert_valid()
+    assert (siard.files["header/metadata.xsd"], siard.rows("t")) == (official().read_bytes(), [("0000-00-00", "1")])
     user.click("Close")
 
 

@@ -107,3 +107,23 @@ def test_our_schema_accepts_what_other_programs_write_but_no_unknown_type(name):
     schema.assertValid(metadata)
     metadata.find(".//{*}column/{*}type").text = "TINYINT"
     assert not schema.validate(metadata)
+
+
+def test_rows_are_numbered_only_on_request_and_only_where_no_primary_key_holds(sqlite, tmp_path):
+    sqlite.run(
+        "CREATE TABLE keyed (id INTEGER PRIMARY KEY)",
+        "CREATE TABLE holed (archive_row TEXT PRIMARY KEY)",
+        "INSERT INTO holed VALUES (NULL), (NULL)",
+        f"CREATE VIEW v AS SELECT printf('%.4000c', 'x') AS x FROM {sqlite.numbers(600)}",
+    )
+    read = export(sqlite, tmp_path, "keyed", "holed", "v")
+    said, plain = written(read)
+    assert any("have no primary key: holed, VIEW_v." in own for own in said)
+    assert plain.rows("holed") == [(None,), (None,)]
+    run("siard", read.folder, "--to", tmp_path / "numbered.siard", "--number-rows")
+    siard = SiardRead(tmp_path / "numbered.siard").assert_valid()
+    keys = {name: text(table, "primaryKey/column") for name, table in siard.tables.items()}
+    assert keys == {"keyed": "id", "holed": "ARCHIVE_ROW_2", "VIEW_v": "ARCHIVE_ROW"}
+    assert siard.rows("VIEW_v") == [("x" * 4000, str(number)) for number in range(1, 601)]
+    assert "The source does not have it" in text(siard.columns("holed")["ARCHIVE_ROW_2"], "description")
+    assert [len(own.find("{*}columns")) for own in (siard.tables["keyed"], siard.named("view")["v"])] == [1, 1]

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ingestgui.gui.kit.grid import Remarks, remarks_of
 from ingestgui.gui.kit.task_dialog import PathField, TaskDialog, a_file, a_new_file, show_folder
@@ -26,10 +26,15 @@ class _Writing(TaskDialog):
         self.remarks = Remarks(_("Warnings and notes"), 220)
         self.target.edit.textChanged.connect(lambda text: self.main_button.setEnabled(bool(text.strip())))
         hint = label(_("If you give it, it goes into the file in place of this program's own schema."), "quiet")
-        self._form = panel(
-            form((_("SIARD file"), self.target), (_("Official schema"), stack(self.schema, hint, gap=4)))
+        self.number_rows = QCheckBox(_("Number the rows of tables that have no primary key"))
+        why = label(_("This adds a column to them. SIARD Suite needs a key to load a table into PostgreSQL."), "quiet")
+        fields = form(
+            (_("SIARD file"), self.target),
+            (_("Official schema"), stack(self.schema, hint, gap=4)),
+            (_("Keys"), stack(self.number_rows, why, gap=4)),
         )
-        self.arrange_task(label(about, "quiet"), self._form, self.remarks, None, size=(760, 400))
+        self._form = panel(stack(label(about, "quiet"), fields, gap=12))
+        self.arrange_task(self._form, self.remarks, None, size=(760, 360))
 
     def confirm(self) -> None:
         chosen, schema = self.target.path, self.schema.path
@@ -37,13 +42,14 @@ class _Writing(TaskDialog):
             return
         target = chosen if chosen.suffix.lower() == EXTENSION else Path(f"{chosen}{EXTENSION}")
         write = partial(write_siard, self._package, target, schema=schema, author=self._author, verified=self._verified)
-        self.run(lambda progress, cancel: write(progress=progress, cancel=cancel), self._done)
+        numbered = self.number_rows.isChecked()
+        self.run(lambda progress, cancel: write(number_rows=numbered, progress=progress, cancel=cancel), self._done)
 
     def _done(self, written: SiardFile) -> None:
         warned = any(notice.level is Level.WARNING for notice in written.notices)
         heading = _("Written and read back, with warnings.") if warned else _("Written and read back.")
-        facts = {"path": str(written.path), "tables": written.tables, "rows": written.rows, "size": size(written.size)}
-        summary = _("{path} · tables: {tables} · rows: {rows} · {size}", **facts)
+        facts = {"tables": written.tables, "rows": written.rows, "size": size(written.size)}
+        summary = f"{written.path}\n" + _("Tables: {tables} · Rows: {rows} · {size}", **facts)
         self._form.hide()
         self.remarks.show_remarks(remarks_of(written.notices))
         self.finish("warning" if warned else "good", summary, show_folder(written.path.parent), heading=heading)
