@@ -105,6 +105,8 @@ def test_thousands_of_doubles_of_every_magnitude_keep_their_bits(database, tmp_p
     database.run("CREATE TABLE t (id INTEGER PRIMARY KEY, v DOUBLE PRECISION)", "BEGIN")
     database.insert("t", enumerate(numbers))
     database.run("COMMIT", "CREATE VIEW v AS SELECT DISTINCT id, v FROM t")
-    read = export(database, tmp_path, "t", "v")
+    database.run("CREATE VIEW w AS SELECT id, v FROM t WHERE id < 3002")  # the largest takes MySQL off its fast path
+    read = export(database, tmp_path, "t", "v", "w")
+    assert [float(text) for _, text in sorted(read.rows("w"), key=lambda row: int(row[0]))] == numbers[:-1]
     for title in "tv":
         assert {int(id_): float(text) for id_, text in read.rows(title)} == dict(enumerate(numbers))

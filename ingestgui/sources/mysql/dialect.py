@@ -110,9 +110,15 @@ class MysqlDialect(Dialect):
 
     def _field(self, column: Column) -> str:
         name = self.quote(column.name)
+        value, unfit = self.written(column), _bytes(lines.UNFIT)
+        if column.kind is Kind.FLOAT:
+            # Within an expression, MySQL rounds a number to 22 characters. Those in the first range need no more.
+            extreme = f"ABS({value}) NOT BETWEEN 1e-3 AND 1e15"
+            rounded = f"ABS({value}) > 1e308 OR CONCAT({value}) + 0e0 <> {value}"
+            return f"IF({extreme} AND ({rounded}), {unfit}, IFNULL({value}, _binary''))"
         if column.kind is not Kind.BINARY:
-            return f"IFNULL({self.written(column)}, _binary'')"
-        digits, unfit = f"""IF(LENGTH({name}), LOWER(HEX({name})), '""')""", _bytes(lines.UNFIT)
+            return f"IFNULL({value}, _binary'')"
+        digits = f"""IF(LENGTH({name}), LOWER(HEX({name})), '""')"""
         return f"IF({name} IS NULL, _binary'', IFNULL(IF(LENGTH({name}) > {INLINE_LIMIT}, NULL, {digits}), {unfit}))"
 
     def _text(self, column: Column) -> str:

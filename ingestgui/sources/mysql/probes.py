@@ -14,6 +14,7 @@ _LITERALS = (
     ("decimal", f"CAST('{_WIDEST}' AS DECIMAL(65, 30))", _WIDEST),
     ("float", "CAST(1234567.9 AS FLOAT)", "1234567.875"),
     ("double", "0.1e0 + 0.2e0", "0.30000000000000004"),
+    ("double, longest", "-1.2345678901234568e-300", "-1.2345678901234568e-300"),
     ("date", "DATE '0207-02-03'", "0207-02-03"),
     ("date, zero", "CAST('2004-00-12' AS DATE)", "2004-00-12"),
     ("time", "CAST('-838:59:59' AS TIME)", "-838:59:59"),
