@@ -19,6 +19,8 @@ _PADDED = re.compile(rb"\xff-?0\d")
 _MINUS_ZERO = re.compile(rb"\xff-0(?:\.0*)?(?:[eE][-+]?\d+)?\xff")
 _LIKE_NUMBER = re.compile(rb"\xff\s*+[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?\s*+[\xff\0]")
 _LIKE_SPELT = re.compile(rb"\xff(?:x'|cast\(x'|-?Infinity\xff)")
+_JSON_STRING = re.compile(rb'"(?:[^"\\]|\\.)*+"')
+_FINE_NUMBER = re.compile(rb"\d{20}|-\d{19}|\d[eE]|\.\d+0\b|(?=\d*\.)[\d.]{17}")
 _MOST_MEMBERS = 70_000
 
 
@@ -44,6 +46,8 @@ class Trait(Enum):
     """Text of a mixed column that looks like one of its other values."""
     INVALID_TEXT = auto()
     NOT_BITS = auto()
+    FINE_JSON = auto()
+    """JSON with a number that may not survive being parsed into 64 bits, such as 1.10."""
 
 
 @dataclass
@@ -114,6 +118,8 @@ class Facts:
         self._note(Trait.LIKE_NUMBER, Trait.LIKE_NUMBER in self.traits or _LIKE_NUMBER.search(joined))
         if column.source_type.startswith(("enum(", "set(")) and len(self.members) < _MOST_MEMBERS:
             self.members.update(texts)
+        if column.source_type == "json" and Trait.FINE_JSON not in self.traits:
+            self._note(Trait.FINE_JSON, _FINE_NUMBER.search(_JSON_STRING.sub(b"", joined)))
         if column.source_type.startswith("bit"):
             self._note(Trait.NOT_BITS, joined.translate(None, b"01\xff"))
 

@@ -33,10 +33,11 @@ PROVISIONAL = "ingestgui_restoring_"
 _SETTINGS = (
     "SET SESSION sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES,NO_BACKSLASH_ESCAPES,NO_ENGINE_SUBSTITUTION',"
     " time_zone = '+00:00', sql_select_limit = 18446744073709551615, sql_big_selects = 1, sql_notes = 1,"
-    " max_error_count = 64, net_write_timeout = 86400, wait_timeout = 86400, lock_wait_timeout = 30,"
+    " net_write_timeout = 86400, wait_timeout = 86400, lock_wait_timeout = 30,"
     " foreign_key_checks = 0, unique_checks = 1"
 )
 _SETTINGS_OF_SOME_SERVERS = (
+    "max_error_count = 64",  # MySQL leaves this to administrators
     "max_statement_time = 0",
     "max_execution_time = 0",
     "innodb_strict_mode = 1",
@@ -89,7 +90,7 @@ class Mysql(Target):
         self.cancel.check()
         self._connection.query(sql)
         if self._connection._result.warning_count:
-            for _level, code, text in self._connection.show_warnings():
+            for _level, code, text in self._connection.show_warnings() or [("", 0, "a warning, without its text")]:
                 if code != _DEPRECATED:
                     raise pymysql.DataError(code, text)
 
@@ -192,7 +193,8 @@ class Mysql(Target):
         value = {
             Form.BYTES: f"LOWER(HEX({name}))",
             Form.BOOLEAN: f"ELT({name} + 1, 'false', 'true')",
-            Form.FLOAT: f"{name} * 1e0",
+            # MySQL rounds a number to 22 characters, except in JSON.
+            Form.FLOAT: f"{name} * 1e0" if self._server.mariadb else f"CAST({name} * 1e0 AS JSON)",
             Form.BITS: f"LPAD(BIN({name} + 0), {column.facts.widest}, '0')",
             Form.TEXT: f"CAST({name} AS CHAR)",
         }.get(form, f"{name} + 0" if form is Form.YEAR or "zerofill" in column.storage.type else name)

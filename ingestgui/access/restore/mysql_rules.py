@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ingestgui.access.restore import mysql_sizes
 from ingestgui.access.restore import storage as limits
-from ingestgui.access.restore.facts import Facts
+from ingestgui.access.restore.facts import Facts, Trait
 from ingestgui.access.restore.names import Naming
 from ingestgui.access.restore.plan import ColumnPlan, Columns, Remark, TablePlan
 from ingestgui.access.restore.rules import Rules
@@ -18,11 +18,12 @@ _FLAGS = r"( unsigned)?(?: zerofill)?"
 _INTEGER_BITS = {"tiny": 8, "small": 16, "medium": 24, "": 32, "big": 64}
 _LOB_BITS = {"tiny": 8, "": 16, "medium": 24, "long": 32}
 _MOMENTS = {Kind.DATE: "date", Kind.TIME: "time", Kind.TIMESTAMP: "datetime", Kind.ZONED: "timestamp"}
-_GEOMETRIES = r"geometry(?:collection)?|(?:multi)?(?:point|linestring|polygon)"
+_GEOMETRIES = r"geometry|geom(?:etry)?collection|(?:multi)?(?:point|linestring|polygon)"
 _MARIADB_SINCE = {"inet6": (10, 5), "uuid": (10, 7), "inet4": (10, 10)}
 _MEMBER = r"'((?:[^'\\]|''|\\[\\nr])*+)'"
 _UNESCAPED = {"''": "'", "\\\\": "\\", "\\n": "\n", "\\r": "\r"}
 _NO_NAME = r"[\U00010000-\U0010ffff]|\s\Z"
+_PLAIN_JSON = limits.without(say("numbers that MySQL may round or spell differently in JSON"), Trait.FINE_JSON)
 _EPOCH = Limit(
     say("times before 1970 or after 2038"),
     lambda facts: facts.earliest >= b"1970-01-01 00:00:01" and facts.latest < b"2038-01-19 03:14:08",
@@ -113,7 +114,9 @@ class MysqlRules(Rules):
             return Storage(name, Form.BITS, limits.bits(int(found[1]), int(found[1])))
         if found := spelt(Kind.TEXT, rf"(enum|set)\({_MEMBER}(?:,{_MEMBER})*\)"):
             return _with_members(found[1], name)
-        known = self._server.version >= _MARIADB_SINCE.get(name, (99,)) if self._server.mariadb else name == "json"
+        if spelt(Kind.NATIVE, "json") and not self._server.mariadb:
+            return Storage(name, Form.TEXT, (_PLAIN_JSON,))
+        known = self._server.mariadb and self._server.version >= _MARIADB_SINCE.get(name, (99,))
         return Storage(name, Form.TEXT) if known and kind is Kind.NATIVE else None
 
     def can_refer(self, child: ColumnPlan, parent: ColumnPlan) -> bool:

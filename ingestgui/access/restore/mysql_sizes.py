@@ -11,7 +11,7 @@ from ingestgui.model.finding import Level
 from ingestgui.model.text import listed, say
 
 _STRING = re.compile(r"(?:var)?(char|binary)\((\d+)\)")
-_LOB = re.compile(r"\w*(?:text|blob|geometry|point|linestring|polygon|json)\w*")
+_LOB = re.compile(r"\w*(?:text|blob|geom|point|linestring|polygon|json)\w*")
 _FIXED = {"tinyint": 1, "smallint": 2, "mediumint": 3, "int": 4, "float": 4, "date": 3, "year": 1, "enum": 2}
 _FIXED |= {"uuid": 16, "inet6": 16}
 _ROW = 65_535

@@ -42,6 +42,7 @@ def restore(
             _refuse(list(obstacles(target, [table.id for table in plan.tables])))
         try:
             with cancel.interrupting(target.interrupt), target.guarded():
+                meter.begin(say("Creating the tables"))
                 target.create(plan.tables)
                 for table in plan.tables:
                     with _blaming_damage(payload, table), target.guarded(table.title):

@@ -93,6 +93,8 @@ def _fallback(table: TableRecord, column: ColumnPlan, found: _Misfits, rules: Ru
     )
     if found.fatal:
         text = sentences(problem, say("No type of {product} can hold them.", product=rules.product))
+    elif column.storage.type == found.storage.type:
+        text = sentences(problem, _spelling(column.source, column.storage))
     else:
         change = say(
             "So that no value changes, it becomes {new} instead of {old}.",

@@ -73,7 +73,7 @@ class RestoreDialog(TaskDialog):
             "and no table is ever overwritten."
         )
         self._target = scrolling(stack(label(text, "quiet"), self.form, None, gap=12))
-        self.tables, self.remarks = Grid(_("Tables"), stretch=1), Remarks(_("Remarks"), 170)
+        self.tables, self.remarks = Grid(_("Tables"), stretch=1), Remarks(_("Remarks"), 230)
         self.compare = QCheckBox(_("Read every value back and compare it with the package"))
         self.compare.setChecked(True)
         self._back = button(_("Change the target"), lambda: self._show_plan(None), "flat")

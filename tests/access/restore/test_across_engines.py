@@ -4,9 +4,15 @@ from decimal import Decimal
 
 import pytest
 
+from ingestgui.access.restore.facts import Facts
+from ingestgui.access.restore.mysql_rules import MysqlRules, Server
 from ingestgui.access.restore.prepare import prepare
 from ingestgui.access.restore.run import restore
+from ingestgui.model.catalog import Column, Kind
 from ingestgui.model.errors import InputError
+from ingestgui.model.progress import CancelToken
+from ingestgui.package.payload import Payload
+from ingestgui.package.reader import open_package
 from tests.access.restore.conftest import cells
 from tests.access.restore.test_same_engine import table_of
 from tests.support.databases import ENGINES, SERVERS, quote
@@ -84,6 +90,7 @@ def test_sqlites_loose_values_on_a_server(sqlite, trip, engine):
     table_of(sqlite, columns)
     done = trip(sqlite, engine)
     assert fallbacks(done) == {"c0": (1, 2), "c2": (1, 2)}
+    assert "instead of" not in done.remarks("fallback-type")[0].text
     assert [remark.column for remark in done.remarks("mixed-types")] == ["c1"]
     assert done.second.values("t", 0) == ["1", '"1"', "x'ff'", f"x'{'00' * 5000}'", '""', None]
     assert [done.second.values("t", n) for n in (1, 2, 4)] == [done.first.values("t", n) for n in (1, 2, 4)]
@@ -154,3 +161,15 @@ def test_a_delivered_file_stays_text(tmp_path, trip, engine):
     (delivery := tmp_path / "delivery").mkdir()
     (delivery / "t.csv").write_text("code,amount\n007,1.50\n1e3,2\n")
     trip(export(str(delivery), tmp_path), engine).assert_same_cells()
+
+
+def test_json_that_mysql_would_spell_differently_becomes_text(package):
+    payload, column = Payload(open_package(package), CancelToken()), Column("c", "json", Kind.NATIVE)
+    rules = MysqlRules("MySQL", Server(False, (9, 6), 1 << 24, "utf8mb4_0900_bin", False, 16384))
+
+    def type_for(field):
+        facts = Facts().add(payload, payload.contents.tables[0], column, [field])
+        return next(own.type for own in rules.storages(column, facts, False) if not own.exceeded(facts))
+
+    assert type_for(b"[1.10]") == type_for(b"0.12345678901234567") == type_for(b"1e300") == "longtext"
+    assert type_for(b'"[1.0, 2.5, true, ""1.10"", 1234567890123456]"') == "json"

@@ -10,6 +10,7 @@ from ingestgui.access.restore.mysql_rules import MysqlRules, Server
 from ingestgui.access.restore.postgresql_rules import PostgresqlRules
 from ingestgui.access.restore.prepare import prepare
 from ingestgui.access.restore.run import restore
+from ingestgui.access.restore.sqlite import Sqlite
 from ingestgui.model.catalog import Column, Kind
 from ingestgui.model.errors import Cancelled, DamageError, IngestError, InputError
 from ingestgui.model.progress import CancelToken
@@ -103,6 +104,14 @@ def test_a_value_that_the_database_changes_in_silence_fails_the_restore(small, d
     assert not tables(database)
 
 
+@pytest.mark.parametrize("loss", ["DELETE FROM b", "DROP TABLE b"])
+def test_rows_or_tables_that_go_missing_are_found_by_counting_again(small, tmp_path, monkeypatch, loss):
+    monkeypatch.setattr(Sqlite, "add_keys", lambda target, _: target._connection.execute(loss))
+    said = run("restore", small, "--to", tmp_path / "x.db", "--no-compare", status=3).stderr
+    assert "but 0 in the database" in said or "no such table: b" in said
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_warning_of_the_server_is_a_failure(small, mariadb):
     plan = prepare(small, mariadb.url)
     column = plan.tables[1].columns[1]
@@ -117,6 +126,12 @@ def test_a_login_that_may_only_read(small, on_server, monkeypatch):
     status = 2 if on_server.engine == "postgresql" else 3
     said = run("restore", small, "--to", on_server.reader(), status=status).stderr
     assert "may not create" in said and "Cleaning up failed" not in said
+
+
+def test_rights_on_the_one_database_are_enough(small, mariadb):
+    plan = prepare(small, mariadb.login(f"ALL ON {mariadb.name}.*"), password=PASSWORD)
+    assert not restore(plan, password=PASSWORD).remarks
+    assert tables(mariadb) == ["a", "b"]
 
 
 def test_tables_that_cannot_be_removed_are_named(small, mariadb):

@@ -36,7 +36,7 @@ def test_the_samples_keep_cells_types_and_keys(sample, trip, name, engine):
 def test_awkward_values_and_names(database, trip):
     texts = [*AWKWARD, "", "NULL", "\\N", "it's", "a\n\\.\nb", "a", "A", "a "]
     texts += [] if database.engine == "postgresql" else ["nul\0here", "\0"]
-    database.run("CREATE TABLE alone (v VARCHAR(50))", "CREATE TABLE empty (v INTEGER)", "CREATE TABLE days (d DATE)")
+    database.run("CREATE TABLE alone (v VARCHAR(50))", "CREATE TABLE no_rows (v INTEGER)", "CREATE TABLE days (d DATE)")
     database.insert("alone", [(text,) for text in [*texts, None]])
     database.run(*(f"INSERT INTO days VALUES ('{day}')" for day in [*ODD_DATES[database.engine], "0207-01-02"]))
     database.run(f"CREATE TABLE {quote(' '.join(NAMES[:9]))} ({', '.join(f'{quote(name)} TEXT' for name in NAMES)})")
