@@ -109,6 +109,17 @@ def test_a_large_selection_outlives_a_change_of_theme_and_language(user, tmp_pat
     assert (len(user.page.draft.job().tables), user.state("Tabellen")) == (1000, "PartiallyChecked")
 
 
+def test_panes_that_are_painted_first_are_filled_afterwards(user, tmp_path):
+    with_every_table_ticked(user, tmp_path, 1001)
+    user.tab("Whole records")
+    user.wait(lambda: user.page.select_step.records.master.count() == 1002)
+    user.click("Next")
+    user.tab("Checks")
+    user.wait(lambda: len(user.window.findChild(CheckChoices).grid.cells.rows) == 1001)
+    user.tab("Attachments")
+    user.wait(lambda: user.page.describe_step.attachments.checklist.cells.rows)
+
+
 def test_the_rail_knows_that_a_step_is_complete_before_it_is_built(user):
     user.open_example()
     assert not user.window.findChildren(DescribeStep)

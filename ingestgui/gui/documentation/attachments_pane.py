@@ -14,6 +14,7 @@ from ingestgui.gui.documentation.checklist_view import ChecklistView
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import show_error
 from ingestgui.gui.kit.grid import one_line
+from ingestgui.gui.kit.lazy import is_large
 from ingestgui.gui.kit.widgets import Line, button, row
 from ingestgui.gui.kit.words import _, said, size
 from ingestgui.gui.kit.work import Worker
@@ -46,6 +47,7 @@ class DraftAttachments(ChecklistView):
         self.arrange(row(self._path, self._change, self._remove, grow=self._path))
         self.files.row_chosen.connect(self._show_file)
         self._book.replaced.connect(self.refill)
+        self.large = is_large(draft.ticked)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._stale = True  # a file may have gone meanwhile
