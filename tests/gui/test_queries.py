@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from ingestgui.api import export_job
 from ingestgui.demo import example_job
+from ingestgui.gui.access import record_dialog
 from ingestgui.gui.access.record_dialog import RecordDialog
 from tests.support.packages import edit, snapshot
 
@@ -93,13 +94,34 @@ def test_the_console_refuses_cancels_goes_on_and_leaves_nothing(user, example, t
     assert snapshot(example) == before
 
 
-def test_a_record_is_shown_and_saved_but_not_into_the_package(user, example, tmp_path, monkeypatch):
-    user.open(example)
+def first_client(user, package):
+    user.open(package)
     opened = user.page.opened
     client = next(table for table in opened.protocol.contents.tables if table.title == "client")
     dialog = RecordDialog(user.page, opened, client, 1)
     dialog.open()
-    user.wait(lambda: "Foster care" in dialog.paper.toPlainText())
+    user.wait(lambda: dialog.banner.tone != "waiting" or dialog.banner.isHidden())
+    return dialog
+
+
+def test_of_a_very_long_record_the_beginning_is_shown_and_all_is_saved(user, example, tmp_path, monkeypatch):
+    monkeypatch.setattr(record_dialog, "LONGEST", 3000)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.html"), ""))
+    dialog = first_client(user, example)
+    shown = dialog.paper.toPlainText()
+    assert ("Inventáñez" in shown, "Foster care" in shown, dialog.main_button.isEnabled()) == (True, False, False)
+    assert "Only the beginning" in dialog.banner.text
+    user.click("Save as web page…")
+    user.wait(lambda: dialog.banner.tone == "good")
+    dialog.close()
+    assert "Foster care" in (tmp_path / "a.html").read_text("utf-8")
+
+
+@pytest.mark.qt_log_level_fail("WARNING")
+@pytest.mark.qt_log_ignore("^(?!QBasicTimer|QObject)")
+def test_a_record_is_shown_and_saved_but_not_into_the_package(user, example, tmp_path, monkeypatch):
+    dialog = first_client(user, example)
+    assert "Foster care" in dialog.paper.toPlainText()
     for button, target, tone in (
         ("Save as PDF…", tmp_path / "a.pdf", "good"),
         ("Save as web page…", tmp_path / "a.html", "good"),

@@ -16,6 +16,9 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.model.progress import CancelToken, Progress
 from ingestgui.package.records import TableRecord
 
+LONGEST = 500_000
+"""In characters of HTML. Qt holds up the window while it lays out a page, and takes seconds for a few times this."""
+
 
 class RecordDialog(PaperDialog):
     """`number` counts the rows of the table's file from 1. Closing the dialog cancels its work."""
@@ -24,7 +27,8 @@ class RecordDialog(PaperDialog):
         name = f"{file_name(table.title, '')}-{number}"
         super().__init__(parent, _("The whole record"), opened.package.folder.path.parent / name)
         title = _("Save as web page…")
-        self.arrange_paper(980, button(title, partial(self.save, title, "html", str.encode)))
+        self._web_page = button(title, partial(self.save, title, "html", str.encode))
+        self.arrange_paper(980, self._web_page)
         self.banner.say("waiting", _("Gathering what belongs to this record…"))
         shared, worker, spoken = shared_engine(opened), self._worker, language()
         package = replace(opened.package, protocol=opened.protocol)
@@ -44,5 +48,12 @@ class RecordDialog(PaperDialog):
 
     def _gathered(self, page: str) -> None:
         self.banner.hide()
-        self.show_page(page)
+        if len(page) <= LONGEST:
+            self.show_page(page)
+        else:
+            self._page = page
+            self.paper.setHtml(page[: page.rfind("</tr>", 0, LONGEST) + 1].removesuffix("<"))
+            self._web_page.setEnabled(True)
+            text = _("This record is too long for the window. Save it as a web page, to read or print all of it.")
+            self.banner.say("warning", text, heading=_("Only the beginning is shown"))
         self.paper.setFocus()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QMarginsF
+from PySide6.QtCore import QBuffer, QEventLoop, QMarginsF
 from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPageSize, QPdfWriter, QTextDocument
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QFileDialog, QPushButton, QTextEdit, QWidget
@@ -23,6 +23,7 @@ _MARGIN = 24
 
 def _print(page: str, device: QPagedPaintDevice) -> None:
     """From a document of its own, so that any thread may do it."""
+    QEventLoop()  # gives this thread the dispatcher that the layout's timers need
     document = QTextDocument(documentMargin=_MARGIN)
     document.setHtml(page)
     document.print_(device)
