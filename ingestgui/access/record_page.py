@@ -8,7 +8,7 @@ from ingestgui.access import mixed
 from ingestgui.access import record as records
 from ingestgui.access.pictures import Picture, picture_of
 from ingestgui.access.record import VALUE_LENGTH, Record, RecordRow
-from ingestgui.model.catalog import NUMBERS, Column, Kind
+from ingestgui.model.catalog import Column, Kind
 from ingestgui.model.errors import InputError
 from ingestgui.model.matching import by_value
 from ingestgui.model.progress import CancelToken
@@ -21,8 +21,8 @@ from ingestgui.package.records import FileRecord, TableRecord
 
 PICTURE_BYTES, ALL_PICTURES_BYTES = 4 << 20, 24 << 20
 _HEX_SHOWN = 64
-_SIDE_BY_SIDE = 8
-"""With more columns than this, a row is shown as a list of its fields."""
+_LINE, _WORD = 90, 24
+"""The characters that fit across a sheet of A4, and the longest word for which a column is widened."""
 _CONTROL_PICTURES = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
 
 
@@ -40,7 +40,6 @@ class Cell:
 class Heading:
     name: str
     meaning: str
-    numeric: bool
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,18 @@ class Shown:
 
     @property
     def side_by_side(self) -> bool:
-        return len(self.rows) > 1 and len(self.headings) <= _SIDE_BY_SIDE
+        """Else each row is a list of its fields, since words and dates would break apart."""
+        if len(self.rows) < 2:
+            return False
+        columns = zip(self.headings, zip(*(cells for _, cells in self.rows), strict=True), strict=True)
+        return len(str(self.rows[-1][0])) + sum(_width(*column) for column in columns) <= _LINE
+
+
+def _width(heading: Heading, cells: Sequence[Cell]) -> int:
+    if any(cell.picture for cell in cells):
+        return _LINE // 2 + 5
+    texts = (heading.name, *(cell.text or "‹NULL›" for cell in cells))
+    return 1 + min(_WORD, max((len(word) for text in texts for word in text[:300].split()), default=0))
 
 
 def record_page(package: Package, record: Record, language: str, cancel: CancelToken) -> bytes:
@@ -90,10 +100,7 @@ class _Cells:
         self._picture_bytes = 0
 
     def shown(self, table: TableRecord, rows: Sequence[RecordRow]) -> Shown:
-        headings = [
-            Heading(own.name, self._meaning(table, own.name) or own.comment, own.kind in NUMBERS)
-            for own in table.columns
-        ]
+        headings = [Heading(own.name, self._meaning(table, own.name) or own.comment) for own in table.columns]
         columns = [self._column(table, own, [row.cells[at] for row in rows]) for at, own in enumerate(table.columns)]
         numbered = zip((row.number for row in rows), zip(*columns, strict=True), strict=True)
         return Shown(headings, list(numbered), self._meaning(table, "") or table.comment)

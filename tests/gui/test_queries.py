@@ -117,6 +117,11 @@ def test_of_a_very_long_record_the_beginning_is_shown_and_all_is_saved(user, exa
     assert "Foster care" in (tmp_path / "a.html").read_text("utf-8")
 
 
+def test_a_picture_does_not_make_a_record_too_long():
+    page = f'<tr><td><img src="data:image/png;base64,{"A" * 2 * record_dialog.LONGEST}"></td></tr><p>end</p>'
+    assert record_dialog._fitting(page) == page
+
+
 @pytest.mark.qt_log_level_fail("WARNING")
 @pytest.mark.qt_log_ignore("^(?!QBasicTimer|QObject)")
 def test_a_record_is_shown_and_saved_but_not_into_the_package(user, example, tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """One record with all that belongs to it, to read, print or save."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -18,6 +19,17 @@ from ingestgui.package.records import TableRecord
 
 LONGEST = 500_000
 """In characters of HTML. Qt holds up the window while it lays out a page, and takes seconds for a few times this."""
+_PICTURE = re.compile(r'src="data:[^"]*"')
+
+
+def _fitting(page: str) -> str:
+    """The page up to the last row that fits. Pictures are long, but quick, so they do not count."""
+    end = length = 0
+    for piece in re.split("(?<=</tr>)", page):
+        if (length := length + len(_PICTURE.sub("", piece))) > LONGEST:
+            break
+        end += len(piece)
+    return page[:end]
 
 
 class RecordDialog(PaperDialog):
@@ -48,11 +60,11 @@ class RecordDialog(PaperDialog):
 
     def _gathered(self, page: str) -> None:
         self.banner.hide()
-        if len(page) <= LONGEST:
+        if (shown := _fitting(page)) == page:
             self.show_page(page)
         else:
             self._page = page
-            self.paper.setHtml(page[: page.rfind("</tr>", 0, LONGEST) + 1].removesuffix("<"))
+            self.paper.setHtml(shown)
             self._web_page.setEnabled(True)
             text = _("This record is too long for the window. Save it as a web page, to read or print all of it.")
             self.banner.say("warning", text, heading=_("Only the beginning is shown"))

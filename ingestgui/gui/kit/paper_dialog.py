@@ -18,13 +18,11 @@ from ingestgui.model.progress import CancelToken
 from ingestgui.package.outside import check_folder
 from ingestgui.places import write_whole
 
-_MARGIN = 24
-
 
 def _print(page: str, device: QPagedPaintDevice) -> None:
     """From a document of its own, so that any thread may do it."""
     QEventLoop()  # gives this thread the dispatcher that the layout's timers need
-    document = QTextDocument(documentMargin=_MARGIN)
+    document = QTextDocument()
     document.setHtml(page)
     document.print_(device)
 
@@ -46,7 +44,7 @@ class PaperDialog(Dialog):
         self.paper = QTextEdit(readOnly=True, tabChangesFocus=True)
         self.paper.setObjectName("paper")
         self.paper.setAccessibleName(title)
-        self.paper.document().setDocumentMargin(_MARGIN)
+        self.paper.document().setDocumentMargin(24)
         self._savers = [button(_("Save as PDF…"), partial(self.save, _("Save as PDF…"), "pdf", _as_pdf))]
 
     def arrange_paper(self, width: int, *others: QPushButton) -> None:
