@@ -37,6 +37,7 @@ from ingestgui.model.errors import Cancelled, DiskError, IngestError, SourceErro
 from ingestgui.model.finding import Notice
 from ingestgui.model.job import Job
 from ingestgui.model.progress import CancelToken
+from ingestgui.package import wording
 from ingestgui.package.verification import verify_package
 from ingestgui.package.writer import check_target, free_space
 from ingestgui.sources.registry import open_source
@@ -138,6 +139,10 @@ def print_result(exported: Exported) -> None:
     if contents.states:
         out(f"Consistency: {contents.isolation.explanation}")
     out(f"Tables: {len(contents.tables):,}, rows: {contents.rows:,}, size: {byte_size(contents.size)}")
+    if earlier := contents.increment_to:
+        out(f"Only changes since: {earlier.name}, with the seal {earlier.seal}")
+        for table in contents.changed_tables:
+            out(f"  {table.title}: {wording.changes(table)}")
     if contents.originals:
         out(f"Delivered files kept: {len(contents.originals):,}")
     out(f"Seal: {exported.seal}")

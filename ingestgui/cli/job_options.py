@@ -61,6 +61,13 @@ _OPTIONS = (
     *LAYOUT_OPTIONS,
     click.option("--reason", metavar="TEXT", help="Why the rest is left out."),
     click.option("--checksum", type=click.Choice(CHECKSUMS), multiple=True, help="A checksum besides SHA-256."),
+    click.option("--row-checksums", is_flag=True, help="Add a checksum for each row, so that verify can name rows."),
+    click.option(
+        "--since",
+        metavar="EARLIER",
+        type=click.Path(path_type=Path),
+        help="Keep only the rows that are new or changed since this package.",
+    ),
     click.option("--gentle", is_flag=True, help="Spare a busy server: one connection, which rests half of the time."),
     click.option("--profile", is_flag=True, help="Store a profile of the exported data in the package."),
     click.option("--language", type=click.Choice(LANGUAGES), help="The language of report and receipt."),
@@ -116,6 +123,8 @@ class JobOptions:
     header_row: int | None
     reason: str | None
     checksum: tuple[str, ...]
+    row_checksums: bool
+    since: Path | None
     gentle: bool
     profile: bool
     language: str | None
@@ -152,6 +161,8 @@ class JobOptions:
             default_reason=self.reason or job.default_reason,
             checksums=tuple(name for name in CHECKSUMS if name in (*job.checksums, *self.checksum)),
             layouts=job.layouts + layouts_of(self.encoding, self.separator, self.quote, self.header_row),
+            row_checksums=self.row_checksums or job.row_checksums,
+            since=str(self.since.absolute()) if self.since else job.since,
             gentle=self.gentle or job.gentle,
             profile=self.profile or job.profile,
             language=self.language or job.language,

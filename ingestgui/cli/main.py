@@ -34,6 +34,15 @@ _SECTIONS = {
         #
         "siard": "siard",
     },
+    "Living systems and custody": {
+        **dict.fromkeys(("merge", "diff"), "increments"),
+        #
+        # disposal
+        #
+        # signature
+        #
+        # transport
+    },
     "Appraisal and checks": {"appraise": "appraise", "check": "check", "diagram": "diagram"},
     "Documentation": {
         **dict.fromkeys(("meaning", "sheet"), "meanings"),

@@ -128,6 +128,10 @@ def _status(progress: Progress) -> str:
         return f"Copying file {progress.rows + 1:,}: {progress.table}{left}"
     if progress.stage is Stage.VERIFYING:
         return f"Verifying {progress.table}{left}"
+    if progress.stage is Stage.COMPARING:
+        return f"Comparing {progress.table}{left}"
+    if progress.stage is Stage.MERGING:
+        return f"Merging {progress.table}{left}"
     if progress.stage is Stage.CHECKING:
         return f"{progress.table}: reading {progress.rows:,} rows back{left}"
     return f"{progress.table}: {progress.rows:,} rows, {progress.rate:,.0f} rows/s{left}"

@@ -20,6 +20,7 @@ from ingestgui.model.errors import Cancelled, IngestError
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import say
+from ingestgui.package.observations import Observations
 from ingestgui.package.orphans import unmatched
 from ingestgui.package.records import KeyRecord, TableRecord
 from ingestgui.package.spill import Scratch, Spill
@@ -41,7 +42,7 @@ def check_tables(
         done.record.id: Data(
             done.record.title,
             done.record.columns,
-            partial(_written, writer, done.record, cancel),
+            partial(written_runs, writer, done.record, cancel),
             done.planned.has_every_row,
         )
         for done in finished
@@ -67,7 +68,7 @@ def check_tables(
     return tables, tuple(results)
 
 
-def _written(writer: PackageWriter, table: TableRecord, cancel: CancelToken, names: Sequence[str]) -> Iterator[Run]:
+def written_runs(writer: PackageWriter, table: TableRecord, cancel: CancelToken, names: Sequence[str]) -> Iterator[Run]:
     with (writer.folder / table.path).open("rb") as file:
         yield from file_runs(file, table, names, cancel)
 
@@ -169,16 +170,24 @@ def _hashes(keys: Sequence[str]) -> list[int]:
 
 
 def _with_results(done: Finished, keys: tuple[KeyRecord, ...], checks: Sequence[Check]) -> Finished:
-    record, seen = replace(done.record, keys=keys), done.observations
-    failed = [check for check in checks if check.status is Status.FAIL]
-    if any(check.kind == unique.KIND for check in failed):
-        # A key that repeats names its row no better than a blank one, and the descriptor must not declare either.
+    record = replace(done.record, keys=keys)
+    seen = declarable(done.observations, record.title, checks)
+    return replace(done, record=record, observations=seen, notices=(*done.notices, *check_notices(record, checks)))
+
+
+def declarable(seen: Observations, title: str, checks: Iterable[Check]) -> Observations:
+    """A key that repeats names its row no better than a blank one, and the descriptor must not declare either."""
+    if any((check.table, check.kind, check.status) == (title, unique.KIND, Status.FAIL) for check in checks):
         seen = copy(seen)
         seen.blank_keys = max(1, seen.blank_keys)
-    notices = [
-        Notice(Level.WARNING, check.kind, check.text, record.title) for check in failed if check.kind != orphans.KIND
-    ]
-    return replace(done, record=record, observations=seen, notices=(*done.notices, *_orphan_notices(record), *notices))
+    return seen
+
+
+def check_notices(table: TableRecord, checks: Iterable[Check]) -> Iterator[Notice]:
+    yield from _orphan_notices(table)
+    for check in checks:
+        if check.status is Status.FAIL and check.kind != orphans.KIND:
+            yield Notice(Level.WARNING, check.kind, check.text, table.title)
 
 
 def _orphan_notices(table: TableRecord) -> Iterator[Notice]:

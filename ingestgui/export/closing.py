@@ -3,7 +3,7 @@
 import platform
 import uuid
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -17,12 +17,14 @@ from ingestgui.jobfile import dump_job
 from ingestgui.model.check import Check
 from ingestgui.model.documentation import Meaning
 from ingestgui.model.job import Job
-from ingestgui.model.progress import OnProgress, Progress, Stage, unreported
+from ingestgui.model.lineage import Ancestor
+from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
 from ingestgui.model.version import __version__
 from ingestgui.package import datapackage, descriptions, formats, layout, originals, pages
 from ingestgui.package.journal_entries import Begun
+from ingestgui.package.observations import Observations
 from ingestgui.package.outline import Subject
-from ingestgui.package.records import Contents, Protocol, Software
+from ingestgui.package.records import Contents, Protocol, Software, TableRecord
 from ingestgui.package.writer import PackageWriter
 
 
@@ -39,27 +41,51 @@ def job_so_far(plan: Plan) -> Job:
     return replace(archived_job(plan.job), meanings=tuple(meanings))
 
 
-def describe_tables(finished: Sequence[Finished], writer: PackageWriter) -> None:
+def describe_tables(tables: Iterable[TableRecord], writer: PackageWriter) -> None:
     """Write each table's companion files."""
-    for done in finished:
-        record, stem = done.record, done.planned.stem
+    for record in tables:
         for part, data in (
             ("columns", descriptions.columns_file(record)),
             ("export", descriptions.export_file(record)),
         ):
-            writer.add(layout.description_path(stem, part), data, formats.CSV, record.title)
+            writer.add(layout.description_path(record.stem, part), data, formats.CSV, record.title)
+
+
+def add_on_request(tables: Sequence[TableRecord], job: Job, writer: PackageWriter, cancel: CancelToken) -> None:
+    """Their modules take long to load, and are rarely needed."""
+    if job.profile:
+        from ingestgui.export.profiles import write_profiles
+
+        write_profiles(tables, writer, cancel)
+    if job.row_checksums:
+        from ingestgui.package.rows.row_checksums import write_row_checksums
+
+        write_row_checksums(tables, writer, cancel)
+
+
+def describe_package(
+    contents: Contents, tables: Sequence[tuple[TableRecord, Observations]], writer: PackageWriter
+) -> None:
+    writer.add(layout.README, pages.readme(contents), formats.TEXT)
+    descriptor = datapackage.descriptor(contents.identifier, contents.description, tables, writer.files)
+    writer.add(layout.DATAPACKAGE, descriptor, formats.JSON)
 
 
 def prepare_sealing(plan: Plan) -> None:
     """Load what sealing needs, while the export waits for the source and the disk."""
     pages.prepare_all(plan.job.language)
     formats.signature_version()
-    _libraries()
+    software()
 
 
 @cache
-def _libraries() -> tuple[Software, ...]:
-    return tuple(Software(name, version(name)) for name in ("SQLAlchemy", "opf-fido"))
+def software() -> tuple[Software, ...]:
+    return (
+        Software("ingestgui", __version__),
+        Software("Python", platform.python_version()),
+        Software(platform.system(), platform.release()),
+        *(Software(name, version(name)) for name in ("SQLAlchemy", "opf-fido")),
+    )
 
 
 def seal_package(
@@ -69,9 +95,10 @@ def seal_package(
     writer: PackageWriter,
     documented: Documented,
     checks: tuple[Check, ...],
-    progress: OnProgress = unreported,
+    earlier: Ancestor | None,
+    progress: OnProgress,
 ) -> Protocol:
-    job, identifier = plan.job, str(uuid.uuid4())
+    job = plan.job
     if job.attachments:
         # They are counted on from the delivered files.
         writer.attach(job.attachments, lambda own: progress(replace(own, rows=own.rows + len(plan.files))))
@@ -81,25 +108,15 @@ def seal_package(
     _write_definitions(plan, writer)
     if kept := [file for file in writer.files.values() if file.original]:
         writer.add(layout.FILE_LIST, originals.listing(kept), formats.CSV)
-    writer.add(layout.README, pages.readme(job.description, job.language), formats.TEXT)
-    tables = [(done.record, done.observations) for done in finished]
-    writer.add(
-        layout.DATAPACKAGE, datapackage.descriptor(identifier, job.description, tables, writer.files), formats.JSON
-    )
     # The guess that a filter breaks a relation has given way to a count.
     notices = [notice for notice in plan.notices if notice.code != "parent-filtered"]
     notices += [notice for done in finished for notice in done.notices]
     notices += documented.notices
     contents = Contents(
-        identifier=identifier,
+        identifier=str(uuid.uuid4()),
         language=job.language,
         description=job.description,
-        software=(
-            Software("ingestgui", __version__),
-            Software("Python", platform.python_version()),
-            Software(platform.system(), platform.release()),
-            *_libraries(),
-        ),
+        software=software(),
         signatures=formats.signature_version(),
         source=plan.catalog.info,
         isolation=runs[-1].isolation,
@@ -108,10 +125,11 @@ def seal_package(
         omissions=plan.omissions,
         notices=tuple(notices),
         files=(),
-        ancestors=(plan.catalog.ancestor,) if plan.catalog.ancestor else (),
+        ancestors=tuple(filter(None, (plan.catalog.ancestor, earlier))),
     )
     contents = with_states(contents, runs, [done.run for done in finished])
-    return writer.seal(contents, documented.meanings, checks)
+    describe_package(contents, [(done.record, done.observations) for done in finished], writer)
+    return writer.seal(contents, documented.meanings, checks, job.description.operator)
 
 
 def _write_definitions(plan: Plan, writer: PackageWriter) -> None:

@@ -16,6 +16,7 @@ from ingestgui.model.delivery import DeliveredFile
 from ingestgui.model.errors import Cause, InputError, JobError, SourceError
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.job import Job, Selection
+from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import say, sentences
 from ingestgui.package.copying import attachment_size
 from ingestgui.package.layout import file_stems
@@ -126,6 +127,11 @@ def make_plan(job: Job, source: Source, catalog: Catalog) -> Plan:
     if resolved.problems:
         raise JobError(say("The job does not fit the source:"), resolved.problems)
     notices += selection_warnings(catalog, chosen, resolved.keys, job.queries)
+    if job.since:
+        from ingestgui.export.since import earlier_package, since_notices  # a plain export does not load it
+
+        earlier = earlier_package(job.since, CancelToken())
+        notices[:0] = since_notices(earlier, catalog, [(planned.title, planned.reading) for planned in tables])
     isolation = source.isolation([planned.table for planned in tables])
     definitions = _definitions(resolved) if job.definitions else ()
     return Plan(

@@ -6,25 +6,24 @@ from collections.abc import Sequence
 from ingestgui.appraisal.holdings import Effort, PackageHoldings, table_of
 from ingestgui.appraisal.profile import profile_table
 from ingestgui.appraisal.results import TableProfile
-from ingestgui.export.table import Finished
 from ingestgui.model import csv_writer
 from ingestgui.model.catalog import Catalog, SourceInfo
 from ingestgui.model.progress import CancelToken
 from ingestgui.package import formats, layout
 from ingestgui.package.folder import Folder
+from ingestgui.package.records import TableRecord
 from ingestgui.package.writer import PackageWriter
 
 _HEADER = ("position", "name", "rows", "nulls", "empty", "distinct", "least", "greatest", "lob", "frequent")
 
 
-def write_profiles(finished: Sequence[Finished], writer: PackageWriter, cancel: CancelToken) -> None:
+def write_profiles(records: Sequence[TableRecord], writer: PackageWriter, cancel: CancelToken) -> None:
     """Every row is read, since the figures are sealed with the data."""
-    records = [done.record for done in finished]
     catalog = Catalog(SourceInfo("", "", "", "", "", ""), "", tuple(map(table_of, records)))
     holdings = PackageHoldings(catalog, Folder(writer.folder), records, writer.files, cancel)
-    for done, table in zip(finished, catalog.tables, strict=True):
+    for record, table in zip(records, catalog.tables, strict=True):
         data = _document(profile_table(holdings, table, Effort(None)).profile)
-        writer.add(layout.description_path(done.planned.stem, "profile"), data, formats.CSV, done.record.title)
+        writer.add(layout.description_path(record.stem, "profile"), data, formats.CSV, record.title)
 
 
 def _document(profile: TableProfile) -> bytes:

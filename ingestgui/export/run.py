@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ingestgui.export.checking import check_tables
-from ingestgui.export.closing import describe_tables, job_so_far, prepare_sealing, seal_package
+from ingestgui.export.closing import add_on_request, describe_tables, job_so_far, prepare_sealing, seal_package
 from ingestgui.export.kept import Kept, file_fingerprint, table_done
 from ingestgui.export.lanes import in_lanes
 from ingestgui.export.locate import locate
@@ -25,6 +26,7 @@ from ingestgui.log import logger
 from ingestgui.model.delivery import DeliveredFile
 from ingestgui.model.errors import Cause, DamageError, DiskError, IngestError, InputError, SourceError, disk_errors
 from ingestgui.model.job import Job
+from ingestgui.model.lineage import Descent
 from ingestgui.model.period import parse_period
 from ingestgui.model.progress import CancelToken, OnProgress, Stage, unreported
 from ingestgui.model.text import say
@@ -36,6 +38,9 @@ from ingestgui.package.update import current_user
 from ingestgui.package.writer import PackageWriter, check_target, is_sealed, new_journal
 from ingestgui.sources.base import Source
 from ingestgui.sources.registry import open_source
+
+if TYPE_CHECKING:
+    from ingestgui.package.payload import Payload
 
 
 def check_description(job: Job) -> None:
@@ -72,6 +77,12 @@ def export_job(
     job = replace(job, description=description)
     if resume and is_sealed(target):
         return already_complete(job, target, progress, cancel)
+    since = None
+    if job.since:
+        from ingestgui.export.since import checked_earlier  # a plain export does not wait for it to load
+
+        job = replace(job, since=str(Path(job.since).absolute()))
+        since = checked_earlier(job.since, progress, cancel)
     with ExitStack() as held:
         earlier = held.enter_context(earlier_export(target, job, cancel)) if resume and is_resumable(target) else None
         source = held.enter_context(open_source(job.source, password, cancel, job.layouts))
@@ -94,7 +105,7 @@ def export_job(
         run = _Run(subset, source, writer, begun, kept, progress, cancel)
         try:
             with disk_errors(target):
-                return Exported(target, run.finish(progress))
+                return Exported(target, run.finish(since, progress))
         except BaseException as error:
             writer.abandon(run.account())
             if isinstance(error, DiskError | DamageError | ExportIncomplete):
@@ -132,7 +143,7 @@ class _Run:
         """Set once the connection, and with it the snapshot, is gone."""
         writer.include(kept.files)
 
-    def finish(self, progress: OnProgress) -> Protocol:
+    def finish(self, since: "Payload | None", progress: OnProgress) -> Protocol:
         plan, source, writer, cancel, begun = self.plan, self.source, self.writer, self.cancel, self._begun
         claimed = claims([own.stem for own in plan.tables], [*self._paths, *(own.copy for own in begun.attachments)])
         writer.begin([begun, *claimed], self._kept.lines, dump_job(job_so_far(plan)))
@@ -142,17 +153,22 @@ class _Run:
             self.keep_files()
         self.meter.sealing()
         if self.failures:
-            describe_tables(self.finished, writer)
+            describe_tables((done.record for done in self.finished), writer)
             raise ExportIncomplete(writer.folder, [done.record.title for done in self.finished], self.failures)
         meanings = package_meanings(plan, self.finished, source, writer, cancel)
         finished, checks = check_tables(plan, self.finished, source, writer, begun.run, cancel)
-        describe_tables(finished, writer)
-        if plan.job.profile:
-            from ingestgui.export.profiles import write_profiles  # slow to load, and rarely needed
+        ancestor = None
+        if since:
+            from ingestgui.export.increment import cut_down
 
-            write_profiles(finished, writer, cancel)
+            finished = cut_down(finished, checks, since, writer, progress, cancel)
+            ancestor = since.protocol.as_ancestor(Descent.INCREMENT)
+            self.meter.sealing()
+        records = [done.record for done in finished]
+        describe_tables(records, writer)
+        add_on_request(records, plan.job, writer, cancel)
         runs = [*(own for _, own in sorted(self._kept.runs.items())), begun]
-        return seal_package(plan, finished, runs, writer, meanings, checks, progress)
+        return seal_package(plan, finished, runs, writer, meanings, checks, ancestor, progress)
 
     def export_tables(self) -> None:
         try:

@@ -64,7 +64,7 @@ def _rest(since: float, cancel: CancelToken) -> float:
 def export_table(
     planned: PlannedTable, source: Source, picker: Picker | None, writer: TableWriter, meter: Meter, cancel: CancelToken
 ) -> Finished:
-    reading, key, started = planned.reading, _key(planned), now()
+    reading, key, started = planned.reading, planned.reading.exported_key, now()
     statement, notices, worked = Statement(""), [], time.monotonic()
     stream = picker.stream(writer.new_spool, writer.drop) if picker else source.stream(reading, writer.new_spool)
     with closing(stream):
@@ -99,15 +99,10 @@ def export_table(
     return Finished(planned, record, seen, tuple(replace(notice, table=planned.title) for notice in notices))
 
 
-def _key(planned: PlannedTable) -> tuple[str, ...]:
-    key = planned.table.primary_key
-    return key if {column.name for column in planned.reading.columns}.issuperset(key) else ()
-
-
 def table_record(
     planned: PlannedTable, source: Source, rows: int, columns: tuple[Column, ...], statement: Sql, started: str
 ) -> TableRecord:
-    reading, table, key = planned.reading, planned.table, _key(planned)
+    reading, table, key = planned.reading, planned.table, planned.reading.exported_key
     return TableRecord(
         title=planned.title,
         id=table.id,

@@ -130,7 +130,7 @@ class Window(QMainWindow):
             page.running_changed.connect(self._hold)
         if isinstance(page, PackagePage):
             page.resume.connect(self._resume)
-            page.export_part.connect(partial(self._open_job, None))
+            page.opened.open_job.connect(partial(self._open_job, None))
         page.open_path.connect(self.open_path)
         order_tab_stops(page)
         page.take_focus()

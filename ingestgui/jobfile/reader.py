@@ -23,6 +23,7 @@ _TOP_KEYS = (
     *("format", "source", "description", "package"),
     *("table", "query", "relation", "left_out", "file", "layout", "meaning", "attachment"),
 )
+_PACKAGE_KEYS = ("checksums", "row_checksums", "language", "definitions", "left_out_reason", "profile", "since")
 _TABLE_KEYS = (*(f.name for f in fields(Selection) if f.name not in ("match_any", "cut")), "match")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,9 +62,8 @@ def _anchored(job: Job, folder: Path) -> Job:
         key: str(folder / value) for key, value in address.options.items() if key in (*FILE_OPTIONS, *FOLDER_OPTIONS)
     }
     source = str(replace(address, options={**address.options, **files}))
-    return replace(
-        job, source=source, attachments=tuple(replace(a, path=str(folder / a.path)) for a in job.attachments)
-    )
+    attachments = tuple(replace(own, path=str(folder / own.path)) for own in job.attachments)
+    return replace(job, source=source, attachments=attachments, since=job.since and str(folder / job.since))
 
 
 def parse_job(text: str) -> Job:
@@ -84,7 +84,7 @@ def parse_job(text: str) -> Job:
     source = top.section("source", ("url", "known_tables", "gentle"))
     description_keys = [field.name for field in fields(Description)]
     description = top.section("description", description_keys)
-    package = top.section("package", ("checksums", "language", "definitions", "left_out_reason", "profile"))
+    package = top.section("package", _PACKAGE_KEYS)
     asked = {
         package.among("checksums", name.lower().replace("-", ""), CHECKSUMS) for name in package.texts("checksums")
     }
@@ -108,6 +108,8 @@ def parse_job(text: str) -> Job:
         language=package.choice("language", LANGUAGES),
         definitions=package.flag("definitions", default=True),
         profile=package.flag("profile"),
+        row_checksums=package.flag("row_checksums"),
+        since=package.text("since"),
         meanings=read_meanings(top),
         attachments=read_attachments(top),
     )

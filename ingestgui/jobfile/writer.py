@@ -31,6 +31,8 @@ def dump_job(job: Job) -> bytes:
         "definitions": job.definitions,
         "left_out_reason": job.default_reason,
         "profile": job.profile or None,
+        "row_checksums": job.row_checksums or None,
+        "since": job.since,
     }
     sections = [
         top,

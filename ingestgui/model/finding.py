@@ -29,6 +29,7 @@ class Damage(StrEnum):
     UNSAFE = "unsafe"
     MANIFEST = "manifest"
     PROTOCOL = "protocol"
+    ROW = "row"
     SEAL = "seal"
     INCOMPLETE = "incomplete"
 

@@ -136,3 +136,6 @@ class Job:
     attachments: tuple[Attachment, ...] = ()
     gentle: bool = False
     """Spare a busy server: one connection, which rests half of the time."""
+    row_checksums: bool = False
+    since: str = ""
+    """The folder of an earlier package. Only the rows that are new or changed since then are kept."""

@@ -9,6 +9,9 @@ PACKAGE_DRIVER = "ingestgui package"
 
 class Descent(StrEnum):
     PART = "part"
+    INCREMENT = "increment"
+    MERGED = "merged"
+    MERGED_WITH_DELETED = "merged-with-deleted"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ class Stage(StrEnum):
     GATHERING = "gathering"
     READING = "reading"
     CHECKING = "checking"
+    COMPARING = "comparing"
+    MERGING = "merging"
     COPYING = "copying"
     DONE = "done"
     FAILED = "failed"
@@ -49,6 +51,20 @@ class Pace:
     def seconds_left(self, fraction: float) -> float | None:
         elapsed = time.monotonic() - self._started
         return elapsed * (1 - fraction) / fraction if fraction > 0 and elapsed > 1 else None
+
+
+class Tally:
+    """Reports work of which the number of rows is known beforehand."""
+
+    def __init__(self, stage: Stage, total: int, report: OnProgress) -> None:
+        self._stage, self._total, self._report = stage, max(1, total), report
+        self._pace, self._done, self._due = Pace(), 0, 0.0
+
+    def advance(self, table: str, rows: int) -> None:
+        self._done += rows
+        if time.monotonic() >= self._due:
+            self._due, fraction = time.monotonic() + 0.1, min(1, self._done / self._total)
+            self._report(Progress(self._stage, table, 0, 0, fraction, self._pace.seconds_left(fraction)))
 
 
 class CancelToken:

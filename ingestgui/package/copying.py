@@ -2,7 +2,8 @@
 
 import os
 import stat
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -12,8 +13,9 @@ from ingestgui.model.job import TEXT_LIMIT
 from ingestgui.model.progress import CancelToken, OnProgress, Pace, Progress, Stage
 from ingestgui.model.text import say
 from ingestgui.package import formats
-from ingestgui.package.fixity import CHUNK, Hasher
+from ingestgui.package.fixity import CHUNK, HashedFile, Hasher
 from ingestgui.package.records import AttachmentRecord, FileRecord
+from ingestgui.places import long_path
 
 _SYNC_EVERY = 32
 """Chunks. Left to the end, the wait for the disk could not be cancelled."""
@@ -36,6 +38,21 @@ def attachment_size(attachment: Attachment) -> int:
             say("{path} could not be read or written: {reason}", path=path, reason=error.strerror)
         ) from None
     return status.st_size
+
+
+def copy_checked(folder: Path, file: FileRecord, chunks: Iterable[bytes], checksums: Sequence[str]) -> FileRecord:
+    """A file of another package, under the same path. It is read back."""
+    target, again = long_path(folder / file.path), Hasher(["sha256"])
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with HashedFile(target, checksums) as written:
+        for chunk in chunks:
+            written.write(chunk)
+    with target.open("rb") as copied:
+        while chunk := copied.read(CHUNK):
+            again.update(chunk)
+    if again.checksums["sha256"] != file.checksums["sha256"]:
+        raise DiskError(say("The copy of {path} differs from the original. Check the disk.", path=file.path))
+    return replace(file, checksums=written.checksums)
 
 
 class Copier:

@@ -3,7 +3,7 @@
 For checking and viewing, only the start of each long field is kept of a record longer than `_LONG_RECORD`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from ingestgui.model.errors import DamageError, InputError
@@ -16,6 +16,7 @@ RECORD_LIMIT = 2 << 30
 # 0xFF cannot occur in UTF-8, so it can stand for the separators while quoted commas stay what they are.
 _MARK = b"\xff"
 _SEPARATORS = bytes.maketrans(b",\n", _MARK * 2)
+_ENDS = bytes.maketrans(b"\n", _MARK)
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'",\n\r'))
 
 
@@ -40,6 +41,17 @@ class Block:
         if structure != (b"," * (width - 1) + b"\n") * rows:
             raise Malformed
         return cls(data, width, rows)
+
+    @classmethod
+    def of(cls, lines: Sequence[bytes], width: int) -> "Block":
+        """From at least one record, each without its line feed."""
+        return cls(b"\n".join(lines) + b"\n", width, len(lines))
+
+    def lines(self) -> list[bytes]:
+        """The records, without their line feeds."""
+        if self.data.count(b"\n") == self.rows:
+            return self.data.split(b"\n")[:-1]
+        return _split(self.data, _ENDS)[:-1]
 
     def column(self, index: int) -> list[bytes]:
         """The fields as they stand in the file, with their quotes."""
@@ -83,9 +95,9 @@ def cell(field: bytes) -> str | None:
     return text[1:-1].replace('""', '"') if text.startswith('"') else text or None
 
 
-def _split(data: bytes) -> list[bytes]:
+def _split(data: bytes, separators: bytes = _SEPARATORS) -> list[bytes]:
     parts = data.split(b'"')
-    parts[::2] = b'"'.join(parts[::2]).translate(_SEPARATORS).split(b'"')
+    parts[::2] = b'"'.join(parts[::2]).translate(separators).split(b'"')
     return b'"'.join(parts).split(_MARK)
 
 

@@ -110,7 +110,7 @@ def _resource(own: _Resource, resources: Mapping[str, _Resource], file: FileReco
 
 
 def _foreign_key(own: _Resource, record: KeyRecord, resources: Mapping[str, _Resource]) -> dict[str, Any] | None:
-    if record.orphans != 0 or record.partly_null:
+    if record.orphans != 0 or record.partly_null or own.table.changes:
         return None
     key, parent = record.key, resources[record.parent]
     if own.of(key.columns, "type") != parent.of(key.parent_columns, "type"):

@@ -29,6 +29,8 @@ LOBS = "data/lobs/"
 DOCUMENTATION = "documentation/"
 DIAGRAM = "documentation/data-model/diagram.svg"
 ACCOUNT = "documentation/account/account.html"
+ROW_CHECKSUM = "checksum"
+"""The last column of a table's row checksums."""
 
 _LONGEST = 60
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
@@ -45,6 +47,18 @@ def tag_manifest(algorithm: str) -> str:
 
 def table_path(stem: str) -> str:
     return f"data/tables/{stem}.csv"
+
+
+def row_checksums_path(stem: str) -> str:
+    return f"{table_path(stem)}.checksums"
+
+
+def state_path(stem: str) -> str:
+    return f"data/increment/{stem}.state.csv"
+
+
+def gone_path(stem: str) -> str:
+    return f"data/increment/{stem}.gone.csv"
 
 
 def description_path(stem: str, part: str) -> str:

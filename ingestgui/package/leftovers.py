@@ -17,7 +17,8 @@ SCRATCH = "INCOMPLETE.parts"
 STORED_VALUE = re.compile(r"data/lobs/(?P<stem>[^/]+)/[0-9]{4}/r[0-9]+-c[0-9]+\.[^/]+")
 _OF_TABLE = (
     STORED_VALUE,
-    re.compile(r"data/tables/(?P<stem>[^/]+)\.csv"),
+    re.compile(r"data/tables/(?P<stem>[^/]+)\.csv(\.checksums)?"),
+    re.compile(r"data/increment/(?P<stem>[^/]+)\.(state|gone)\.csv"),
     re.compile(r"data/descriptions/(?P<stem>[^/]+)\.(columns|export|profile)\.csv"),
 )
 _WORKING = re.compile(r"INCOMPLETE\.parts/[^/]+|data/schema/[A-Za-z0-9_.-]+\.sql")

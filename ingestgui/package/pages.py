@@ -5,11 +5,11 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from ingestgui.language import byte_size, number, stored, translate
-from ingestgui.model.job import LANGUAGES, Description
+from ingestgui.model.job import LANGUAGES
 from ingestgui.model.text import say
 from ingestgui.package import checklist, layout, meaning_wording, wording
 from ingestgui.package.protocol.markup import escape
-from ingestgui.package.records import Protocol
+from ingestgui.package.records import Contents, Protocol
 from ingestgui.package.share_wording import share_text
 from ingestgui.places import RESOURCES
 
@@ -89,5 +89,6 @@ def account(protocol: Protocol, language: str = "") -> bytes:
     return render("account.html", language or export.contents.language, protocol=export, contents=export.contents)
 
 
-def readme(description: Description, language: str) -> bytes:
-    return render(f"readme.{language}.txt", language, description=description)
+def readme(contents: Contents) -> bytes:
+    language = contents.language if contents.language in LANGUAGES else "en"
+    return render(f"readme.{language}.txt", language, description=contents.description, contents=contents)

@@ -1,22 +1,22 @@
 """Reads a package's values exactly, and holds every file that it reads against the protocol."""
 
 import re
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from ingestgui.model.catalog import Column, Kind
-from ingestgui.model.errors import DamageError, disk_errors
+from ingestgui.model.errors import DamageError, InputError, disk_errors
 from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.text import say, sentences
 from ingestgui.model.values import Bare
 from ingestgui.package import csv_reader, layout
 from ingestgui.package.csv_reader import Block
 from ingestgui.package.fixity import CHUNK, Hasher
+from ingestgui.package.folder import Folder
 from ingestgui.package.reader import Package, open_package
-from ingestgui.package.records import FileRecord, TableRecord
+from ingestgui.package.records import Contents, FileRecord, TableRecord
 from ingestgui.package.verification import verify_package
 
 _MIXED_BYTES = re.compile(r"x'([0-9a-f]*)'|cast\(x'([0-9a-f]*)' as text\)")
@@ -34,39 +34,34 @@ Value = str | bytes | FileRecord | InvalidText | None
 """Archival text, a binary value or the file that holds it, or NULL. In a mixed column a number is `Bare`."""
 
 
-class Payload:
+class TableFiles:
     """Damage raises DamageError, at the latest where a file ends. Only what was read to its end can be relied on."""
 
-    def __init__(self, package: Package, cancel: CancelToken) -> None:
-        self.protocol = package.readable_protocol()
-        if package.findings:
-            raise damaged(package.findings[0].path, package.findings[0].text)
-        self.package, self.contents = package, self.protocol.contents
-        self._cancel = cancel
+    def __init__(self, folder: Folder, files: Mapping[str, FileRecord], cancel: CancelToken) -> None:
+        self.folder, self.files, self._cancel = folder, files, cancel
 
-    @cached_property
-    def files(self) -> dict[str, FileRecord]:
-        return {file.path: file for file in self.contents.files}
+    def damaged(self, path: str, problem: str) -> DamageError:
+        return damaged(path, problem)
 
     def file(self, path: str) -> FileRecord:
         if path not in self.files:
-            raise damaged(path[:300], say("The protocol does not list this file."))
+            raise self.damaged(path[:300], say("The protocol does not list this file."))
         return self.files[path]
 
     def chunks(self, file: FileRecord) -> Generator[bytes]:
-        hasher, folder = Hasher(["sha256"]), self.package.folder
+        hasher, folder = Hasher(["sha256"]), self.folder
         with disk_errors(folder.path / file.path):
             try:
                 opened = folder.open(file.path)
             except FileNotFoundError:
-                raise damaged(file.path, say("The file is missing.")) from None
+                raise self.damaged(file.path, say("The file is missing.")) from None
             with opened:
                 while hasher.size <= file.size and (chunk := opened.read(CHUNK)):
                     self._cancel.check()
                     hasher.update(chunk)
                     yield chunk
         if (hasher.size, hasher.checksums["sha256"]) != (file.size, file.checksums.get("sha256")):
-            raise damaged(file.path, say("The file was changed."))
+            raise self.damaged(file.path, say("The file was changed."))
 
     def blocks(self, table: TableRecord) -> Generator[Block]:
         """The rows as they stand in the CSV file, about a megabyte at a time. A record is always held whole."""
@@ -78,9 +73,9 @@ class Payload:
                     rows += block.rows
                     yield block
             except csv_reader.Malformed as error:
-                raise damaged(table.path, error.message) from None
+                raise self.damaged(table.path, error.message) from None
         if (header, rows) != ([column.name for column in table.columns], table.rows):
-            raise damaged(table.path, csv_reader.Malformed().message)
+            raise self.damaged(table.path, csv_reader.Malformed().message)
 
     def batches(self, table: TableRecord, names: Sequence[str] | None = None) -> Generator[list[list[Value]]]:
         """Some rows at a time, column by column: all columns, or those named."""
@@ -100,7 +95,7 @@ class Payload:
                 return [self._binary(text) if text else None for text in texts]
         except ValueError:
             problem = say("Column “{column}” has a value in a form that no export writes.", column=column.name)
-            raise damaged(table.path, problem) from None
+            raise self.damaged(table.path, problem) from None
         return [(text[1:-1].replace('""', '"') if text[0] == '"' else text) if text else None for text in texts]
 
     def _binary(self, text: str) -> bytes | FileRecord:
@@ -117,6 +112,38 @@ class Payload:
             return self.file(layout.PAYLOAD + text)
         float(text)
         return Bare(text)
+
+
+class Payload(TableFiles):
+    """The files of a sealed package."""
+
+    def __init__(self, package: Package, cancel: CancelToken) -> None:
+        self.folder, self.protocol = package.folder, package.readable_protocol()
+        if package.findings:
+            raise self.damaged(package.findings[0].path, package.findings[0].text)
+        self.package, self.contents = package, self.protocol.contents
+        super().__init__(package.folder, {file.path: file for file in self.contents.files}, cancel)
+
+
+class _NamedPayload(Payload):
+    def damaged(self, path: str, problem: str) -> DamageError:
+        return damaged(str(self.folder.path / path), problem)
+
+
+def named_payload(path: Path, cancel: CancelToken) -> Payload:
+    """For work on several packages, where an error must say which is damaged."""
+    package = open_package(path)
+    if package.findings:
+        raise damaged(str(package.folder.path / package.findings[0].path), package.findings[0].text)
+    return _NamedPayload(package, cancel)
+
+
+def refuse_increment(contents: Contents) -> None:
+    """For work that would take an increment's rows for all rows."""
+    if contents.increment_to:
+        raise InputError(
+            say("This package is an increment, with only new and changed rows. Merge it with the earlier ones first.")
+        )
 
 
 def damaged(path: str, problem: str) -> DamageError:

@@ -12,7 +12,7 @@ from ingestgui.model.delivery import Layout
 from ingestgui.model.documentation import Category, Meaning
 from ingestgui.model.finding import Finding, Notice
 from ingestgui.model.job import Description, Sample
-from ingestgui.model.lineage import Ancestor
+from ingestgui.model.lineage import Ancestor, Descent
 from ingestgui.model.view import NamedView, View
 
 
@@ -95,6 +95,18 @@ class Share:
 
 
 @dataclass(frozen=True)
+class Changes:
+    """Of a table in an increment, which holds the new and the changed rows."""
+
+    earlier: str
+    """Its title in the earlier package; empty if that does not have it."""
+    whole_rows: int
+    new: int
+    changed: int
+    gone: int
+
+
+@dataclass(frozen=True)
 class TableRecord:
     title: str
     """The name by which the package knows it: the source's, with the schema where two tables share a name."""
@@ -122,6 +134,15 @@ class TableRecord:
     """Where whole records or a sample chose the rows."""
     state: int = 0
     """After a resume: in which of the states it was read, counted from 1."""
+    changes: Changes | None = None
+
+    @property
+    def stem(self) -> str:
+        return self.path.rpartition("/")[2].removesuffix(".csv")
+
+    @property
+    def whole_rows(self) -> int:
+        return self.changes.whole_rows if self.changes else self.rows
 
 
 @dataclass(frozen=True)
@@ -172,6 +193,15 @@ class Contents:
     @property
     def rows(self) -> int:
         return sum(table.rows for table in self.tables)
+
+    @property
+    def increment_to(self) -> Ancestor | None:
+        return next((own for own in self.ancestors if own.descent is Descent.INCREMENT), None)
+
+    @property
+    def changed_tables(self) -> list[TableRecord]:
+        """Of an increment."""
+        return [table for table in self.tables if table.changes and (table.rows or table.changes.gone)]
 
     @property
     def originals(self) -> list[FileRecord]:
@@ -249,6 +279,10 @@ class Protocol:
     @property
     def seal(self) -> str:
         return self.events[0].hash
+
+    def as_ancestor(self, descent: Descent) -> Ancestor:
+        contents = self.contents
+        return Ancestor(descent, self.seal, contents.identifier, contents.description.name, contents.started)
 
     @property
     def last_verification(self) -> Event | None:

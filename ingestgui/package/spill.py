@@ -3,7 +3,7 @@
 import marshal
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Generic, Self, TypeVar
 
 from ingestgui.model.progress import CancelToken
 
-T = TypeVar("T", str, int)
+T = TypeVar("T", bound=Hashable)
 _BITS = 6
 PILES = 1 << _BITS
 DEEPEST = 4

@@ -130,12 +130,12 @@ class TableWriter:
         if isinstance(cell, str):
             return csv_writer.quoted(cell) if mixed else csv_writer.fields([cell])[0]
         if isinstance(cell, Large):
-            return self._keep(self._own(cell), row, index) if cell.binary else cell
+            return self.keep(self._own(cell), row, index) if cell.binary else cell
         if len(cell) <= INLINE_LIMIT:
             return f"x'{cell.hex()}'" if mixed else cell.hex() or '""'
         with self.new_spool() as spool:
             spool.write(cell)
-        return self._keep(spool, row, index)
+        return self.keep(spool, row, index)
 
     def _own(self, cell: Large) -> HashedFile:
         assert isinstance(cell.spool, HashedFile)
@@ -152,7 +152,8 @@ class TableWriter:
                 self._cancel.check()
                 yield chunk
 
-    def _keep(self, spool: HashedFile, row: int, index: int) -> str:
+    def keep(self, spool: HashedFile, row: int, index: int) -> str:
+        """Makes a closed spool the stored value of this row and column, and gives its field."""
         self._cancel.check()
         if len(self.files) >= self.room:
             raise DiskError(

@@ -1,6 +1,6 @@
 """The files around the payload, as the export seals them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ingestgui.model.version import __version__
 from ingestgui.package import layout, pages
@@ -9,8 +9,13 @@ from ingestgui.package.protocol.document import Document
 from ingestgui.package.protocol.markup import SCHEMA_FILE
 from ingestgui.package.records import Contents, Event, Protocol
 
+Later = Callable[[Protocol], Iterable[Event]]
+"""Gives the events that follow the seal from the start."""
 
-def tag_files(contents: Contents, event: Event, algorithms: Sequence[str]) -> tuple[Protocol, dict[str, bytes]]:
+
+def tag_files(
+    contents: Contents, event: Event, algorithms: Sequence[str], later: Later
+) -> tuple[Protocol, dict[str, bytes]]:
     attached = [own.file for own in event.attachments]
     tags = {
         layout.BAG_INFO: _bag_info(contents, event.time[:10]),
@@ -20,6 +25,8 @@ def tag_files(contents: Contents, event: Event, algorithms: Sequence[str]) -> tu
     for name in algorithms:
         tags[layout.manifest(name)] = dump_manifest({file.path: file.checksums[name] for file in contents.files})
     document = Document.create(contents, event, _checksums(tags))
+    for following in later(document.protocol):
+        document.append(following)
     made = {layout.REPORT: pages.report(document.protocol), layout.RECEIPT: pages.receipt(document.protocol)}
     tags |= made | {layout.PROTOCOL: document.dump(_checksums(made))}
     tags |= {

@@ -101,6 +101,10 @@ def verify_begun(
         head_start.stop()
     hashing = _Hashing(folder, expected, entries, head_start, progress, cancel)
     findings += hashing.findings(partial(pages.prepare_report, language))
+    if state.document and state.document.description_intact and any(finding.table for finding in findings):
+        from ingestgui.package.rows.damage import damaged_rows  # an intact package does not wait for it
+
+        findings += damaged_rows(folder, state.document.protocol.contents, findings, cancel)
     known = state.tag_files | {file.path for file in expected}
     for path in sorted(entries.keys() - known):
         kind, what = (Damage.ADDED, say("The file was added.")) if entries[path] else (Damage.UNSAFE, not_plain())

@@ -187,6 +187,14 @@ def extent(contents: Contents, size: str) -> str:
     )
 
 
+def changes(table: TableRecord) -> str:
+    """Of a table in an increment; else empty."""
+    if not (own := table.changes):
+        return ""
+    counts = {"new": own.new, "changed": own.changed, "gone": own.gone, "whole": own.whole_rows}
+    return say("New: {new} · Changed: {changed} · Gone: {gone} · Whole table: {whole}", **counts)
+
+
 def product(source: SourceInfo) -> str:
     name = (
         say("Delivered files") if source.product == "Delivered files" else f"{source.product} {source.version}".strip()
@@ -195,7 +203,12 @@ def product(source: SourceInfo) -> str:
 
 
 def ancestors(contents: Contents) -> list[tuple[str, str]]:
-    titles = {Descent.PART: say("Taken from")}
+    titles = {
+        Descent.PART: say("Taken from"),
+        Descent.INCREMENT: say("Only changes since"),
+        Descent.MERGED: say("Merged from"),
+        Descent.MERGED_WITH_DELETED: say("Merged, with deleted data, from"),
+    }
     return [
         (
             titles[own.descent],

@@ -17,7 +17,7 @@ from ingestgui.model.errors import DiskError, InputError, disk_errors
 from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.text import say, sentences
 from ingestgui.package import formats, layout, pages
-from ingestgui.package.copying import Copier
+from ingestgui.package.copying import Copier, copy_checked
 from ingestgui.package.diagram import diagram_svg
 from ingestgui.package.examination import examine
 from ingestgui.package.fixity import HashedFile, Hasher
@@ -28,7 +28,7 @@ from ingestgui.package.leftovers import SCRATCH, remove_empty_folders
 from ingestgui.package.originals import keep_original
 from ingestgui.package.records import AttachmentRecord, Contents, Event, FileFormat, FileRecord, Protocol
 from ingestgui.package.table_writer import FILE_LIMIT, TableWriter
-from ingestgui.package.tag_files import tag_files
+from ingestgui.package.tag_files import Later, tag_files
 from ingestgui.package.update import new_event
 from ingestgui.places import long_path, patiently, sync_folder, write_durably
 
@@ -93,7 +93,7 @@ class PackageWriter:
         self.files: dict[str, FileRecord] = {}
         self._journal = journal
         self._attached: list[AttachmentRecord] = []
-        self._checksums = checksums
+        self.checksums = checksums
         self._cancel = cancel
         self._syncing = ThreadPoolExecutor(_SYNCING)
         self._synced: list[Future[None]] = []
@@ -102,11 +102,11 @@ class PackageWriter:
         self._durable_folders: set[Path] = set()
         self._journal_due = 0.0
 
-    def begin(self, entries: Iterable[Entry], kept: Iterable[Line], job: bytes) -> None:
+    def begin(self, entries: Iterable[Entry], kept: Iterable[Line], job: bytes, *, resumable: bool = True) -> None:
         """`kept` are the lines of earlier runs that stay in the journal."""
         self.check_in_place()
         self.scratch.mkdir(exist_ok=True)
-        self._mark("The export is running, or was interrupted.\n\n" + _HOW_TO_RESUME)
+        self._mark("The export is running, or was interrupted.\n\n" + _HOW_TO_RESUME * resumable)
         self._journal.renew(entries, kept)
         self.rewrite_job(job)
 
@@ -123,7 +123,7 @@ class PackageWriter:
 
     def rewrite_job(self, data: bytes) -> None:
         self._replace(layout.JOB, data)
-        checksums = Hasher(self._checksums, data).checksums
+        checksums = Hasher(self.checksums, data).checksums
         self.files[layout.JOB] = FileRecord(layout.JOB, len(data), checksums, formats.TEXT)
 
     def check_in_place(self) -> None:
@@ -139,7 +139,7 @@ class PackageWriter:
 
     def table(self, title: str, stem: str) -> TableWriter:
         self.check_in_place()
-        writer = TableWriter(self.folder, self.scratch, title, stem, self._checksums, self._cancel)
+        writer = TableWriter(self.folder, self.scratch, title, stem, self.checksums, self._cancel)
         writer.room = FILE_LIMIT - len(self.files)
         return writer
 
@@ -165,6 +165,14 @@ class PackageWriter:
         self.files.update((record.path, record) for record in records)
         self._synced += self._flush([record.path for record in records])
 
+    def remove(self, paths: Iterable[str]) -> None:
+        for synced in self._synced:
+            synced.result()
+        for path in paths:
+            patiently(Path.unlink, long_path(self.folder / path))
+            del self.files[path]
+        remove_empty_folders(self.folder)
+
     def _flush(self, paths: Sequence[str]) -> list[Future[None]]:
         return [self._syncing.submit(self._sync, paths[start::_SYNCING]) for start in range(min(len(paths), _SYNCING))]
 
@@ -180,7 +188,7 @@ class PackageWriter:
 
     def add(self, path: str, data: bytes, file_format: FileFormat, table: str = "") -> None:
         self._make_room(path)
-        with HashedFile(self.folder / path, self._checksums) as file:
+        with HashedFile(self.folder / path, self.checksums) as file:
             file.write(data)
         self.files[path] = FileRecord(path, file.size, file.checksums, file_format, table)
         self._added.append(path)
@@ -190,17 +198,29 @@ class PackageWriter:
         (self.folder / path).parent.mkdir(parents=True, exist_ok=True)
 
     def attach(self, attachments: Sequence[Attachment], progress: OnProgress) -> None:
-        copier = Copier(attachments, self._checksums, progress, self._cancel)
+        copier = Copier(attachments, self.checksums, progress, self._cancel)
         for attachment, path in zip(attachments, layout.attachment_paths(attachments), strict=True):
             self._make_room(path)
             self._attached.append(copier.copy(attachment, self.folder / path, path))
+
+    def copy(self, file: FileRecord, chunks: Iterable[bytes]) -> None:
+        """A file of another package."""
+        self.include([self._copied(file, chunks)])
+
+    def copy_attachment(self, attached: AttachmentRecord, chunks: Iterable[bytes]) -> None:
+        self._attached.append(replace(attached, file=self._copied(attached.file, chunks)))
+        self._added.append(attached.file.path)
+
+    def _copied(self, file: FileRecord, chunks: Iterable[bytes]) -> FileRecord:
+        self.check_in_place()
+        return copy_checked(self.folder, file, chunks, self.checksums)
 
     def _generate(self, path: str, data: bytes, file_format: FileFormat, category: Category) -> AttachmentRecord:
         self._make_room(path)
         write_durably(self.folder / path, data)
         if (self.folder / path).read_bytes() != data:
             raise DiskError(say("{path} was changed during the export.", path=self.folder / path))
-        file = FileRecord(path, len(data), Hasher(self._checksums, data).checksums, file_format)
+        file = FileRecord(path, len(data), Hasher(self.checksums, data).checksums, file_format)
         return AttachmentRecord(file, category, generated=True)
 
     def _with_attachments(self, contents: Contents, event: Event) -> Event:
@@ -215,7 +235,7 @@ class PackageWriter:
     ) -> None:
         """There can be very many small ones, so the export does not wait for the disk after each."""
         self.check_in_place()
-        record = keep_original(self.folder, path, file, chunks, self._checksums, self._cancel.check)
+        record = keep_original(self.folder, path, file, chunks, self.checksums, self._cancel.check)
         self._journal.append([entry(record)])
         self.files[path] = record
         self._synced.append(self._syncing.submit(self._sync_delivered, path))
@@ -226,9 +246,12 @@ class PackageWriter:
             self._journal_due = time.monotonic() + 1
             self._journal.sync()
 
+    def stop(self) -> None:
+        self._syncing.shutdown()
+
     def abandon(self, account: str) -> None:
         """Leave the folder incomplete, with an account of what is in it."""
-        self._syncing.shutdown()
+        self.stop()
         with suppress(OSError):
             if not self._journal.in_place:
                 # Whatever is there now is not ours, except for empty folders that the last write made anew.
@@ -244,17 +267,22 @@ class PackageWriter:
             finally:
                 shutil.rmtree(self.scratch, ignore_errors=True)
 
-    def seal(self, contents: Contents, meanings: tuple[Meaning, ...], checks: tuple[Check, ...]) -> Protocol:
+    def seal(
+        self,
+        contents: Contents,
+        meanings: tuple[Meaning, ...],
+        checks: tuple[Check, ...],
+        author: str,
+        later: Later = lambda _protocol: (),
+    ) -> Protocol:
         self._journal.append([Sealing()])
         self._journal.sync()
         self._synced += self._flush(self._added)
         contents = replace(contents, files=tuple(self.files[path] for path in sorted(self.files)))
-        event = replace(
-            new_event("export", contents.description.operator), outcome="complete", meanings=meanings, checks=checks
-        )
+        event = replace(new_event("export", author), outcome="complete", meanings=meanings, checks=checks)
         event = self._with_attachments(contents, event)
         attached = [own.file for own in event.attachments]
-        protocol, tags = tag_files(contents, event, self._checksums)
+        protocol, tags = tag_files(contents, event, self.checksums, later)
         declaration = tags.pop(layout.DECLARATION)
         self.check_in_place()
         for name, data in tags.items():

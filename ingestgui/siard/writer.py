@@ -10,7 +10,7 @@ from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import say
 from ingestgui.package.outside import check_new, new_file
-from ingestgui.package.payload import Payload, verified_payload
+from ingestgui.package.payload import Payload, refuse_increment, verified_payload
 from ingestgui.package.reader import open_package
 from ingestgui.package.spill import Scratch
 from ingestgui.siard.container import Container
@@ -63,6 +63,7 @@ def write_siard(
         Payload(open_package(package), cancel) if verified else verified_payload(package, author, progress, cancel)
     )
     contents = payload.contents
+    refuse_increment(contents)
     if not contents.tables:
         raise InputError(say("The package has no tables, and SIARD holds nothing else."))
     meter = Meter(contents, progress)

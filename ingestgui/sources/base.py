@@ -29,6 +29,12 @@ class Reading:
     def filtered(self) -> bool:
         return bool(self.conditions or self.where)
 
+    @property
+    def exported_key(self) -> tuple[str, ...]:
+        """The primary key, unless a part of it is left out."""
+        key = self.table.primary_key
+        return key if {column.name for column in self.columns}.issuperset(key) else ()
+
 
 @dataclass(frozen=True)
 class Probe:

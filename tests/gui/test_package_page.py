@@ -82,8 +82,8 @@ def test_the_receipt_is_saved_as_a_pdf(user, package, tmp_path, monkeypatch):
 def test_a_part_is_exported_from_the_open_package(user, package):
     user.open(package)
     seal = user.page.opened.protocol.seal
-    next(own for own in user.page.use_button.menu().actions() if own.text() == "Export a part…").trigger()
-    user.wait(lambda: user.page.select_step.isVisible())
+    user.use("Export a part…")
+    user.wait(lambda: hasattr(user.page, "step") and user.page.select_step.isVisible())
     user.tick("district")
     user.export()
     contents = user.page.run_step.exported.protocol.contents

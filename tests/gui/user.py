@@ -122,6 +122,9 @@ class User:
         assert self.page.run_step.banner.text.startswith("Complete"), self.page.run_step.banner.text
         return self.page.run_step.exported.folder
 
+    def use(self, title):
+        next(own for own in self.page.use_button.menu().actions() if own.text() == title).trigger()
+
     def open(self, path):
         before = self.page
         self.window.open_path(path)

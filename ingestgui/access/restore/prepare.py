@@ -19,7 +19,7 @@ from ingestgui.model.errors import InputError
 from ingestgui.model.finding import Level
 from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import listed, say, sentences
-from ingestgui.package.payload import damaged, verified_payload
+from ingestgui.package.payload import damaged, refuse_increment, verified_payload
 from ingestgui.package.reader import find_table, open_package
 from ingestgui.package.records import Contents, TableRecord
 from ingestgui.package.spill import Scratch
@@ -44,6 +44,7 @@ def prepare(
     address = target_address(address)
     secret = next((given for given in (password, typed) if given is not None), passwords.from_environment())
     protocol = open_package(package).readable_protocol()
+    refuse_increment(protocol.contents)
     wanted = {find_table(protocol, name).title for name in tables}
     records = [table for table in protocol.contents.tables if table.title in wanted or not wanted]
     if not records:

@@ -9,7 +9,7 @@ from ingestgui.model.catalog import Catalog, Kind, Table, TableType
 from ingestgui.model.delivery import DeliveredFile
 from ingestgui.model.documentation import Meaning
 from ingestgui.model.finding import Level, Notice
-from ingestgui.model.lineage import PACKAGE_DRIVER, Ancestor, Descent
+from ingestgui.model.lineage import PACKAGE_DRIVER, Descent
 from ingestgui.model.text import say
 from ingestgui.model.version import __version__
 from ingestgui.package.definitions import read_definitions
@@ -32,7 +32,7 @@ def package_catalog(payload: Payload, url: str) -> Catalog:
         tuple(read_definitions(payload, default_schema)),
         tuple(_notices(protocol)),
         tuple(map(_delivered, contents.originals)),
-        Ancestor(Descent.PART, protocol.seal, contents.identifier, contents.description.name, contents.started),
+        protocol.as_ancestor(Descent.PART),
         tuple(_meanings(protocol)),
     )
 

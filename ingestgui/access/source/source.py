@@ -18,7 +18,7 @@ from ingestgui.model.text import say
 from ingestgui.model.values import Bare, Cell, Lines, NewSpool, Piece, Rows, Start
 from ingestgui.package import layout
 from ingestgui.package.csv_reader import Block
-from ingestgui.package.payload import InvalidText, Payload, Value
+from ingestgui.package.payload import InvalidText, Payload, Value, refuse_increment
 from ingestgui.package.reader import open_package
 from ingestgui.package.records import FileRecord, TableRecord
 from ingestgui.sources.base import Reading
@@ -33,6 +33,7 @@ class PackageSource(Staged):
         path = Path(address.path).absolute()
         path = path.parent if path.name == layout.PROTOCOL else path
         self._payload = Payload(open_package(path), cancel)
+        refuse_increment(self._payload.contents)
         super().__init__(replace(address, path=str(path)), cancel)
         self._records = {table.id: table for table in self._payload.contents.tables}
         self._originals = {file.original: file for file in self._payload.contents.originals}
@@ -124,14 +125,14 @@ class PackageSource(Staged):
             everything = [own.name for own in reading.columns] == [own.name for own in record.columns]
             with closing(self._payload.blocks(record)) as blocks:
                 for block in blocks:
-                    yield block if everything else _block(list(_lines(record, block, reading.columns)), width)
+                    yield block if everything else Block.of(list(_lines(record, block, reading.columns)), width)
             return
         self._in_line = reading.columns
         staged = replace(table, columns=(*table.columns, self._line), primary_key=key)
         lines = replace(reading, table=staged, columns=(self._line,))
         with self.tickets.during(lines), closing(self._matching(lines)) as rows:
             for batch in self._batches(islice(rows, limit)):
-                yield _block([line for (line,) in batch if isinstance(line, bytes)], width)
+                yield Block.of([line for (line,) in batch if isinstance(line, bytes)], width)
 
     def _cells(self, column: Column, values: list[Value], spools: NewSpool) -> Sequence[Cell]:
         def cell(value: Value) -> Cell:
@@ -148,10 +149,6 @@ def _place(record: TableRecord, column: Column) -> int:
 
 def _lines(record: TableRecord, block: Block, columns: Sequence[Column]) -> Iterator[bytes]:
     return map(b",".join, zip(*(block.column(_place(record, column)) for column in columns), strict=True))
-
-
-def _block(lines: Sequence[bytes], width: int) -> Block:
-    return Block(b"\n".join(lines) + b"\n", width, len(lines))
 
 
 def connect(address: Address, password: str | None, cancel: CancelToken) -> PackageSource:

@@ -20,6 +20,7 @@ from ingestgui.model.relations import link_of
 from ingestgui.model.text import say, sentences, suggestion
 from ingestgui.package import layout
 from ingestgui.package.folder import Folder
+from ingestgui.package.payload import refuse_increment
 from ingestgui.package.reader import find_table, open_package
 from ingestgui.package.records import Event, KeyRecord, Protocol, TableRecord
 from ingestgui.package.spill import Scratch
@@ -70,6 +71,7 @@ def check_package(
     protocol = package.readable_protocol()
     if any(finding.path == layout.PROTOCOL for finding in package.findings):
         raise DamageError(say("The protocol is damaged, so it cannot vouch for the tables. Verify the package."))
+    refuse_increment(protocol.contents)
     if not protocol.contents.tables:
         raise InputError(say("The package has no tables to check."))
     if period:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit
 
@@ -13,6 +14,7 @@ from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.export.step import Step
 from ingestgui.gui.kit.adaptive import SideBySide
 from ingestgui.gui.kit.lazy import LazyTab
+from ingestgui.gui.kit.task_dialog import PathField, a_folder
 from ingestgui.gui.kit.widgets import (
     card,
     choice,
@@ -64,6 +66,11 @@ class DescribeStep(Step):
         self._profile.setChecked(job.profile)
         self._gentle = QCheckBox(_("Spare a busy server (takes longer)"))
         self._gentle.setChecked(job.gentle)
+        self._row_checksums = QCheckBox(_("A checksum for each row, so that damaged rows can be named"))
+        self._row_checksums.setChecked(job.row_checksums)
+        earlier = Path(job.since) if job.since else None
+        self._since = PathField(_("Only changes since"), earlier, Path(draft.settings.export_folder or "."), a_folder)
+        self._since.edit.setPlaceholderText(_("Optional: an earlier package"))
         self.coverage = CoverageField(draft)
         for name, field in self.fields.items():
             text = getattr(job.description, name)
@@ -81,7 +88,9 @@ class DescribeStep(Step):
                 (self._reason.accessibleName(), self._reason),
                 (self._language.accessibleName(), self._language),
                 (_("Besides SHA-256"), row(*self._checksums.values(), None)),
+                (_("Only changes since"), self._since),
             ),
+            self._row_checksums,
             self._definitions,
             self._profile,
             self._gentle,
@@ -102,9 +111,9 @@ class DescribeStep(Step):
         content = stack(self.tabs)
         content.setContentsMargins(14, 4, 14, 12)
         self.setLayout(content)
-        for field in (*self.fields.values(), self._reason):
+        for field in (*self.fields.values(), self._reason, self._since.edit):
             field.textChanged.connect(self._store)
-        for box in (*self._checksums.values(), self._definitions, self._profile, self._gentle):
+        for box in (*self._checksums.values(), self._definitions, self._profile, self._gentle, self._row_checksums):
             box.toggled.connect(self._store)
         self._language.currentIndexChanged.connect(self._store)
         # What the user types for these two is offered again in her next export.
@@ -131,6 +140,8 @@ class DescribeStep(Step):
                 description=replace(self.draft.base.description, **texts),
                 gentle=self._gentle.isChecked(),
                 profile=self._profile.isChecked(),
+                row_checksums=self._row_checksums.isChecked(),
+                since=str(self._since.path.absolute()) if self._since.path else "",
                 default_reason=self._reason.text(),
                 language=self._language.currentData(),
                 checksums=("sha256", *(name for name, box in self._checksums.items() if box.isChecked())),

@@ -184,6 +184,10 @@ class RunStep(Step):
             self.figures.setText(_("Time left: {left}", left=left))
             return
         self._note_folder(True)
+        if progress.stage is Stage.COMPARING:
+            self.current.setText(_("Comparing with the earlier package: {name}", name=progress.table))
+            self.figures.setText(_("Time left: {left}", left=left))
+            return
         if progress.stage is Stage.COPYING and self._plan:
             self.current.setText(
                 _(
@@ -227,8 +231,9 @@ class RunStep(Step):
         elif contents.originals:
             self.tables.mark_files_done()
         self.seal.setText(wording.grouped(exported.seal))
+        changes = [("info", f"{own.title}: {said(wording.changes(own))}") for own in contents.changed_tables]
         self._result.show()
-        self.remarks.show_remarks([*remarks_of(contents.notices), *self._redone])
+        self.remarks.show_remarks([*remarks_of(contents.notices), *changes, *self._redone])
         self.draft.settings.remember(Recent("package", str(exported.folder), self.draft.title, now()))
         self._ended()
         write_if_ticked(self, self.draft, exported.folder)

@@ -1,18 +1,23 @@
 """The package that the page shows, shared by its tabs."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.settings import Settings
 from ingestgui.model.finding import Finding
+from ingestgui.model.job import Job
 from ingestgui.package.reader import Package, open_package
 from ingestgui.package.records import Protocol
 
 
 class Opened(QObject):
     changed = Signal()
+    open_job = Signal(Job)
+    open_other = Signal(Path)
+    """A package that was made from this one is to be shown."""
 
     def __init__(self, package: Package, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)

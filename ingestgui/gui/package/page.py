@@ -22,11 +22,10 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.gui.package.overview_tab import OverviewTab
 from ingestgui.gui.package.protocol_tab import ProtocolTab, finding_text
 from ingestgui.gui.package.tables_tab import TablesTab
-from ingestgui.gui.package.uses import part_job, uses_menu
+from ingestgui.gui.package.uses import uses_menu
 from ingestgui.gui.settings import Recent, Settings
 from ingestgui.model.errors import IngestError, InputError
 from ingestgui.model.finding import Damage
-from ingestgui.model.job import Job
 from ingestgui.model.progress import CancelToken, Progress, Stage
 from ingestgui.package import layout, wording
 from ingestgui.package.reader import Package, open_package
@@ -58,7 +57,6 @@ class PackagePage(QFrame):
     closed = Signal()
     open_path = Signal(Path)
     resume = Signal(Path)
-    export_part = Signal(Job)
 
     def __init__(self, package: Package, settings: Settings, verification: Verification | None) -> None:
         super().__init__()
@@ -75,9 +73,8 @@ class PackagePage(QFrame):
         self.cancel_button = button(_("Cancel"), self._cancel)
         self.use_button = button(_("Use"), symbol="arrow-down")
         if protocol:
-            menu = uses_menu(self, self.opened)
-            menu.addAction(_("Export a part…")).triggered.connect(lambda: self.export_part.emit(part_job(self.opened)))
-            self.use_button.setMenu(menu)
+            self.use_button.setMenu(uses_menu(self, self.opened))
+        self.opened.open_other.connect(self.open_path)
         self._bar = QProgressBar(textVisible=False, maximum=1000)
         self._bar.setAccessibleName(_("Progress"))
         back = button("", self.closed.emit, "flat", "back")

@@ -89,6 +89,7 @@ class TablesTab(QFrame):
                     None,
                     (
                         said(table.layout.summary if table.layout else wording.word(table.type)),
+                        said(wording.changes(table)),
                         table.path,
                         filtered,
                         said(share_text(table)),

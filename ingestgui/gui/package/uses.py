@@ -1,42 +1,67 @@
-"""The menu of what can be done with a package besides reading it. Each entry opens a dialog."""
+"""The menu of what can be done with a package besides reading it. Each entry opens a dialog or a job."""
 
 import importlib
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
+from ingestgui.export.following_jobs import increment_job, part_job
+from ingestgui.gui.kit.banner import show_error
 from ingestgui.gui.kit.words import said
+from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.package.opened import Opened
-from ingestgui.model.address import Address
 from ingestgui.model.job import Job
 from ingestgui.model.text import say
+from ingestgui.package.reader import Package
 
 
 @dataclass(frozen=True)
 class Use:
     title: str
-    dialog: str
+    dialog: str = ""
     """Its module within `ingestgui.gui` and its class, which takes a parent and `Opened`. Imported when chosen."""
+    job: Callable[[Package, str], Job] | None = None
+    """Or else what gives, for the package and the user's name, a job that the export page opens."""
     needs_tables: bool = True
 
 
 GROUPS: tuple[tuple[Use, ...], ...] = (
     (
+        Use(say("Export a part…"), job=part_job, needs_tables=False),
         Use(say("Restore into a database…"), "package.restore_dialog.RestoreDialog"),
-        #
         Use(say("Write a SIARD file…"), "package.siard_dialog.SiardDialog"),
+        #
+        # star
+    ),
+    (
+        Use(say("Export what has changed since…"), job=increment_job),
+        Use(say("Merge increments…"), "increments.merge_dialog.MergeDialog"),
+        Use(say("Compare with another package…"), "increments.diff_dialog.DiffDialog"),
+        #
+        # disposal
+    ),
+    (
+        # signature
+        #
+        # transport
     ),
 )
 
 
 def uses_menu(parent: QWidget, opened: Opened) -> QMenu:
-    menu = QMenu(parent)
+    menu, worker = QMenu(parent), Worker(parent)
+
+    def start(job: Callable[[Package, str], Job]) -> None:
+        work = partial(job, opened.package, opened.settings.author)
+        worker.run(lambda _cancel: work(), opened.open_job.emit, partial(show_error, parent))
+
     for group in GROUPS:
         for use in group:
             action = menu.addAction(said(use.title))
             action.setEnabled(bool(opened.protocol.contents.tables) or not use.needs_tables)
-            action.triggered.connect(partial(_open, use, parent, opened))
+            action.triggered.connect(partial(start, use.job) if use.job else partial(_open, use, parent, opened))
         menu.addSeparator()
     return menu
 
@@ -46,11 +71,3 @@ def _open(use: Use, parent: QWidget, opened: Opened) -> None:
     dialog = getattr(importlib.import_module(f"ingestgui.gui.{module}"), name)(parent, opened)
     dialog.finished.connect(opened.reload)
     dialog.open()
-
-
-def part_job(opened: Opened) -> Job:
-    """Nothing is ticked yet. Title, content and period are left to be stated, since they describe the whole."""
-    contents = opened.protocol.contents
-    description = replace(contents.description, title="", content="", coverage="", operator=opened.settings.author)
-    source = Address("package", str(opened.package.folder.path))
-    return Job(str(source), description, tables=(), files=(), language=contents.language)

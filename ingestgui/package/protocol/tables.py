@@ -15,6 +15,7 @@ from ingestgui.package.protocol.markup import (
     text_of,
 )
 from ingestgui.package.records import (
+    Changes,
     KeyRecord,
     Share,
     Sql,
@@ -86,6 +87,9 @@ def write_table(parent: Element, table: TableRecord) -> None:
                 "sample",
                 **({"every": sample.every} if sample.every else {"rows": sample.rows, "seed": sample.seed}),
             )
+    if changes := table.changes:
+        counts = {"new": changes.new, "changed": changes.changed, "gone": changes.gone}
+        add(element, "changes", earlier=changes.earlier, wholeRows=changes.whole_rows, **counts)
     for tag, sql in (("selection", table.selection), ("statement", table.statement)):
         own = add(element, tag)
         add(own, "sql", sql.text)
@@ -136,7 +140,12 @@ def read_table(element: Element) -> TableRecord:
         running_number=attribute(element, "runningNumber"),
         share=next(map(_read_share, element.iterfind("share")), None),
         state=number_of(element, "state") or 0,
+        changes=next(map(_read_changes, element.iterfind("changes")), None),
     )
+
+
+def _read_changes(element: Element) -> Changes:
+    return Changes(attribute(element, "earlier"), *_numbers(element, "wholeRows", "new", "changed", "gone"))
 
 
 def _read_share(element: Element) -> Share:
