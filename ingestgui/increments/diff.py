@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from functools import partial
 from itertools import chain, count, islice
 from pathlib import Path
 
@@ -15,7 +16,8 @@ from ingestgui.model.text import say
 from ingestgui.package import layout
 from ingestgui.package.csv_reader import Block, cell
 from ingestgui.package.payload import Payload, named_payload
-from ingestgui.package.records import Protocol
+from ingestgui.package.records import Changes, Protocol
+from ingestgui.package.rows.matching import Matching
 from ingestgui.package.rows.row_file import Numbers, RowFile
 from ingestgui.package.rows.whole import Whole, basis_of, match, picked
 from ingestgui.package.schema_changes import Shape, paired, schema_changes
@@ -101,10 +103,17 @@ def diff_packages(
         if not (before := pairs.get(table.title)):
             tables.append(TableDiff(table.title, None, table.whole_rows, table.whole_rows, 0, 0))
             continue
-        after = Whole(later, table)
-        if not basis_of(before, after.names, table.primary_key, has_values=after.has_values).columns:
-            schema.append(incomparable(table.title))
-        tables.append(_table_diff(Whole(earlier, before), after, examples, tally, cancel))
+        sides = Whole(earlier, before), Whole(later, table)
+        with ExitStack() as held:
+            found: Matching | _Recorded
+            if table.changes and (link := later.contents.increment_to) and link.seal == earlier.protocol.seal:
+                found, has_values = _Recorded(*sides, table.changes), True
+            else:
+                advance, has_values = partial(tally.advance, table.title), sides[1].has_values
+                found = held.enter_context(match(*sides, Scratch(cancel), advance))
+            if not basis_of(before, sides[1].names, table.primary_key, has_values=has_values).columns:
+                schema.append(incomparable(table.title))
+            tables.append(_table_diff(*sides, found, examples))
     kept = {table.title for table in pairs.values()}
     dropped = (own for own in earlier.contents.tables if own.title not in kept)
     tables += (TableDiff(own.title, own.whole_rows, None, 0, 0, own.whole_rows) for own in dropped)
@@ -142,10 +151,23 @@ def _files(earlier: Payload, later: Payload) -> Iterator[tuple[str, Change]]:
             yield name, Change.NEW if name not in before else Change.CHANGED if name in after else Change.GONE
 
 
-def _table_diff(earlier: Whole, later: Whole, examples: int, tally: Tally, cancel: CancelToken) -> TableDiff:
+class _Recorded:
+    """The matching that an increment made with its earlier package, when it still had every value."""
+
+    def __init__(self, earlier: Whole, later: Whole, changes: Changes) -> None:
+        self._earlier, self._later = earlier, later
+        self.new, self.changed, self.gone = changes.new, changes.changed, changes.gone
+
+    def origins(self) -> Iterator[int]:
+        return chain.from_iterable(self._later.origins(self._earlier.rows))
+
+    def gone_rows(self) -> Iterator[int]:
+        return chain.from_iterable(self._later.gone_rows(self._earlier))
+
+
+def _table_diff(earlier: Whole, later: Whole, matching: Matching | _Recorded, examples: int) -> TableDiff:
     title = later.table.title
     with ExitStack() as held:
-        matching = held.enter_context(match(earlier, later, Scratch(cancel), lambda rows: tally.advance(title, rows)))
         new = (row for row, origin in enumerate(matching.origins(), 1) if not origin)
         changed = ((row, -origin) for row, origin in enumerate(matching.origins(), 1) if origin < 0)
         added = list(islice(new, min(examples, matching.new)))

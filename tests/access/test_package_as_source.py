@@ -133,13 +133,13 @@ def test_a_damaged_protocol_or_an_unfinished_export_is_no_source(package, tmp_pa
 
 def test_delivered_files_come_along_unless_their_table_is_cut(tmp_path):
     (tmp_path / "in").mkdir()
-    (tmp_path / "in/t.csv").write_text("name,secret\nAda,hidden\nBo,words\n")
+    (tmp_path / "in/t.csv").write_text("name,secret\nAda,classified\nBo,words\n")
     (tmp_path / "in/letter.txt").write_text("Dear all")
     whole = export(str(tmp_path / "in"), tmp_path)
     assert protocol(export(str(whole.folder), tmp_path)).contents.originals == protocol(whole).contents.originals
     part = export(str(whole.folder), tmp_path, Selection("t", exclude_columns=("secret",)))
     assert [file.original for file in protocol(part).contents.originals] == ["letter.txt"]
-    assert b"hidden" not in part.everything()
+    assert b"classified" not in part.everything()
 
 
 def test_tables_of_several_schemas_and_names_that_differ_in_case(postgresql, tmp_path):

@@ -287,7 +287,9 @@ def test_diff_shows_schema_rows_and_values_between_any_two_packages(evolved):
         "rows": [{"change": "new", "row": 2, "key": {"id": "2"}, "values": []}],
     }
     assert "No differences" in run("diff", third, merged(*evolved[:3]).folder).stdout
-    assert "No row counts as unchanged" in run("diff", first, third).stdout
+    skipping = json.loads(run("diff", first, third, "--json").stdout)["tables"][0]
+    assert [(row["change"], row["key"]["id"]) for row in skipping["rows"]] == [("changed", "2"), ("changed", "3")]
+    assert "No row counts as unchanged" in run("diff", third, first).stdout
     assert "id = 2" not in run("diff", second, third, "--rows", 0).stdout
 
 

@@ -59,7 +59,9 @@ class Fields:
         return STORED + file.checksums["sha256"].encode() if file else field
 
     def column(self, block: Block, name: str) -> Sequence[bytes]:
-        place = self._places[name]
+        """One that the table does not have is NULL."""
+        if (place := self._places.get(name)) is None:
+            return [b""] * block.rows
         fields = block.column(place)
         return list(map(self.neutral, fields)) if place in self.storing and STORED in block.data else fields
 

@@ -104,11 +104,11 @@ class Basis:
 
 def basis_of(earlier: TableRecord, names: Sequence[str], key: Sequence[str], *, has_values: bool = True) -> Basis:
     """An increment has only the checksums of most rows, which hold for its own columns in their order."""
-    before = names_of(earlier)
-    common = [name for name in (before if has_values else names) if name in before and name in names]
-    fits = (earlier.changes is None or common == before) and (has_values or common == list(names))
-    added = tuple(name for name in names if name not in before) if has_values else ()
-    return Basis(tuple(common) if fits else (), added, bool(key) and tuple(key) == earlier.primary_key)
+    before, keyed = names_of(earlier), bool(key) and tuple(key) == earlier.primary_key
+    if not has_values:
+        return Basis(tuple(names) if earlier.changes is None or before == list(names) else (), (), keyed)
+    common, added = tuple(own for own in before if own in names), tuple(own for own in names if own not in before)
+    return Basis(common if earlier.changes is None or list(common) == before else (), added, keyed)
 
 
 def match(earlier: Whole, later: Whole, scratch: Scratch, advance: Callable[[int], None]) -> Matching:
