@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from ingestgui.gui.access.rows_model import RowsModel
 from ingestgui.model.catalog import NUMBERS
 from ingestgui.model.view import View
 from tests.gui.user import LEFT
@@ -105,6 +106,23 @@ def test_rows_are_scrolled_sorted_searched_and_filtered(reader, user, tmp_path):
     assert "does not fit column “n”" in reader.pane.banner.text and reader.cells.rowCount() == 5
     user.click("Reset")
     assert reader.pane.view == View("long") and not reader.pane.bar.filter.rows
+
+
+def test_selecting_everything_looks_only_at_the_rows_in_sight(user, office, monkeypatch):
+    asked = set()
+
+    class Watched(RowsModel):
+        def flags(self, index):
+            asked.add(index.row())
+            return super().flags(index)
+
+    monkeypatch.setattr("ingestgui.gui.access.rows_grid.RowsModel", Watched)
+    reader = Reader(user, office.folder)
+    reader.table("long")
+    reader.select(0, "n")
+    reader.key(Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+    user.window.grab()
+    assert reader.grid.selectionModel().isSelected(reader.cells.index(20_500, 2)) and 0 < len(asked) < 200
 
 
 def test_keys_are_followed_and_back_returns(reader, user):

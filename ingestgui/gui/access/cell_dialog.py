@@ -54,7 +54,7 @@ class CellDialog(Dialog):
         self._extension = "bin"
         self._worker = Worker(self)
         self.finished.connect(self._worker.cancel)
-        self.about, self.remark = Line(_("Reading…"), "quiet"), label(role="quiet")
+        self.about, self.remark = label(_("Reading…"), "quiet", selectable=True), label(role="quiet")
         self.text, self.picture = text_edit(_("Value"), read_only=True), label(wrap=False)
         self.picture.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.picture.setAccessibleName(_("Image"))

@@ -1,6 +1,6 @@
 """The browser's grid: one scroll bar over all rows, and keys that can be clicked."""
 
-from PySide6.QtCore import QModelIndex, QPoint, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -37,6 +37,8 @@ class RowsGrid(QTableView):
         down.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         for header in (across, down):
             header.setHighlightSections(False)
+            # Or, to paint a heading, Qt would ask every row whether the whole column is selected.
+            header.setSelectionModel(QItemSelectionModel(self.cells, header))
         # A click on a heading sorts, and must not select millions of cells.
         across.sectionPressed.disconnect()
         across.sectionEntered.disconnect()
