@@ -51,7 +51,8 @@ def _patterns() -> list[tuple[str, str, str]]:
         parts = list(string.Formatter().parse(template))
         names = [name for _, name, _, _ in parts if name]
         # A short label such as "{n} rows" is never stored, and would match too much.
-        if names and len(set(names)) == len(names) and sum(len(part[0]) for part in parts) > 22:
+        shortest = 15 if template.endswith(".") else 23
+        if names and len(set(names)) == len(names) and sum(len(part[0]) for part in parts) >= shortest:
             # Atomic groups keep the matching linear, whatever a foreign protocol holds.
             pattern = re.escape(parts[0][0])
             following = [part[0] for part in parts[1:]] + [""]

@@ -13,6 +13,7 @@ from ingestgui.appraisal.holdings import Effort, Holdings, PackageHoldings, Sour
 from ingestgui.appraisal.results import Appraisal, Ground
 from ingestgui.cli.appraisal_output import as_json, print_appraisal
 from ingestgui.cli.job_options import layout_options, layouts_of
+from ingestgui.cli.package import opened
 from ingestgui.cli.terminal import cancellable, keyring_option, out_json, showing_progress, tell, with_password
 from ingestgui.export.compose import remembering, selection_of
 from ingestgui.export.plan import nothing_there
@@ -26,7 +27,6 @@ from ingestgui.model.patterns import matches
 from ingestgui.model.progress import CancelToken, Progress, Stage
 from ingestgui.model.relations import KnownRelation, known_relations
 from ingestgui.model.text import say
-from ingestgui.package.reader import open_package
 from ingestgui.sources.registry import open_source
 
 _KINDS = (*(ground.value for ground in Ground), "primary-key", "relation")
@@ -131,7 +131,7 @@ def appraise(
             return work(SourceHoldings(source, source.catalog(), cancel))
 
     if package:
-        found = cancellable(lambda cancel: work(PackageHoldings.of(open_package(package), cancel)))
+        found = cancellable(lambda cancel: work(PackageHoldings.of(opened(package)[0], cancel)))
     else:
         found = with_password(job.source, use_keyring, lambda word: cancellable(lambda own: connected(word, own)))
     known = known_relations(found.catalog, job.relations)

@@ -60,6 +60,8 @@ def export(
     job = options.job(job_file)
     check_description(job)
     check_target(target, job.source, resume=resume)
+    if siard_file and job.since:
+        raise click.UsageError("An increment cannot be written as SIARD. Merge it with the earlier packages first.")
     if siard_file:
         check_before_export(siard_file, target)
     if resume and options.sample and options.seed is None:

@@ -105,6 +105,8 @@ def opened(folder: Path) -> tuple[Package, Protocol]:
     protocol = package.readable_protocol()
     for finding in package.findings:
         tell(f"DAMAGED: {_finding_line(finding)}")
+    if protocol.contents.increment_to:
+        tell("Note: this package is an increment. Its tables hold only the rows that were new or changed.")
     return package, protocol
 
 

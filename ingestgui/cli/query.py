@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from ingestgui.cli.package import opened
 from ingestgui.cli.terminal import cancellable, out, out_bytes, out_json, out_table, showing_progress, tell
 from ingestgui.model.errors import InputError
 from ingestgui.model.job import LANGUAGES
 from ingestgui.model.progress import CancelToken, OnProgress, unreported
-from ingestgui.package.reader import find_table, open_package
+from ingestgui.package.reader import find_table
 
 if TYPE_CHECKING:
     from ingestgui.access.engine import Engine
@@ -24,7 +25,7 @@ _package = click.argument("package", metavar="DIR", type=click.Path(path_type=Pa
 def _on_engine(package: Path, work: Callable[["Engine", OnProgress, CancelToken], T], *, quiet: bool = False) -> T:
     from ingestgui.access.engine import Engine
 
-    with Engine(open_package(package)) as engine:
+    with Engine(opened(package)[0]) as engine:
         if quiet:
             return cancellable(lambda cancel: work(engine, unreported, cancel))
         with showing_progress() as progress:

@@ -5,7 +5,7 @@ import json
 from ingestgui.increments.diff import Change, RowChange
 from ingestgui.model.text import say
 
-_LONGEST = 80
+_LONGEST, _BEFORE = 80, 12
 
 
 def _value(text: str | None, start: int = 0) -> str:
@@ -20,7 +20,7 @@ def _both(earlier: str | None, later: str | None) -> str:
     """Of long values, the part in which they begin to differ."""
     pairs = enumerate(zip(earlier or "", later or "", strict=False))
     same = next((at for at, (one, other) in pairs if one != other), min(len(earlier or ""), len(later or "")))
-    start = same - _LONGEST // 4 if same >= _LONGEST else 0
+    start = same - _BEFORE if same > 2 * _BEFORE else 0
     return f"{_value(earlier, start)} → {_value(later, start)}"
 
 

@@ -239,6 +239,8 @@ def test_an_increment_is_not_taken_for_the_whole_tables(evolved, tmp_path):
     ):
         assert "Merge it with the earlier ones first." in run(*command, status=2).stderr
     assert not list(tmp_path.iterdir())
+    for command in (("query", folder, "SELECT count(*) FROM t"), ("browse", folder, "--table", "t")):
+        assert "this package is an increment" in run(*command).stderr
 
 
 def test_another_selection_is_told_apart_from_a_change_in_the_source(sqlite, tmp_path):
@@ -300,6 +302,6 @@ def test_diff_gives_an_increments_own_values_and_the_rows_of_a_table_without_a_k
     first = export(sqlite, tmp_path)
     sqlite.run("UPDATE t SET v = replace(v, 'old', 'new')", "UPDATE bare SET b = '' WHERE rowid = 2")
     shown = run("diff", first.folder, since(sqlite, first).folder).stdout
-    assert f'id = 2: v "…{"x" * 20}old" → "…{"x" * 20}new"' in shown
+    assert f'id = 2: v "…{"x" * 12}old" → "…{"x" * 12}new"' in shown
     assert 'new     row 2: "a", ""' in shown
     assert 'gone    row 2: "a", NULL' in shown

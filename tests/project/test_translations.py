@@ -38,4 +38,5 @@ def test_a_sentence_from_a_protocol_is_translated_and_other_text_is_not():
     sentence = say("{columns} refers to “{parent}”, which is left out.", columns="a, {b}", parent="Name")
     assert translate(stored("".join(sentence)), "de") == translate(sentence, "de") != sentence
     assert "a, {b}" in translate(sentence, "de")
+    assert translate(stored("Column “a” was added."), "de") == "Die Spalte „a“ ist hinzugekommen."
     assert translate("Tables", "de") == "Tables"

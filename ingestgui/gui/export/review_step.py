@@ -91,7 +91,8 @@ class ReviewStep(Step):
         )
         self._details = panel(stack(self.consistency, self.remarks, self.count_banner, self.scope, gap=10))
         text = _("See what will be exported, and where. Going back loses nothing.")
-        place = card(where, siard_tick(draft), self.target_banner, self.drive_banner, margin=12)
+        self._siard = siard_tick(draft)
+        place = card(where, self._siard, self.target_banner, self.drive_banner, margin=12)
         self.arrange(_("Review"), text, self.banner, tiles, place, self._details)
         self._pause = QTimer(self, singleShot=True, interval=250)
         self._pause.timeout.connect(self._check_target)
@@ -100,6 +101,7 @@ class ReviewStep(Step):
 
     def enter(self) -> None:
         self.target.setFocus()
+        self._siard.setVisible(not self.draft.base.since)  # an increment is no whole database
         self._make_plan()
         if self.draft.target:
             self.target.setText(self.draft.target)

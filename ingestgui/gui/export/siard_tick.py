@@ -16,7 +16,7 @@ def siard_tick(draft: Draft) -> QCheckBox:
 
 
 def write_if_ticked(parent: QWidget, draft: Draft, package: Path) -> None:
-    if draft.also_siard:
+    if draft.also_siard and not draft.base.since:
         from ingestgui.gui.package.siard_dialog import SiardAfterExport
 
         SiardAfterExport(parent, package).open()

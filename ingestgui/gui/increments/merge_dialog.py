@@ -22,6 +22,7 @@ class MergeDialog(TaskDialog):
         super().__init__(parent, _("Merge increments"), _("Merge"))
         self._opened, folder = opened, opened.package.folder.path
         self.packages = QListWidget()
+        self.packages.setMinimumHeight(130)
         self.packages.setAccessibleName(_("Packages to merge"))
         self.packages.addItem(str(folder))
         self._remove = button(_("Remove"), lambda: self.packages.takeItem(self.packages.currentRow()))
@@ -34,7 +35,7 @@ class MergeDialog(TaskDialog):
             "A full package and the increments that follow it become one package, with the rows of the last export. "
             "Those that lie beside this one are listed for you. They are only read."
         )
-        self.arrange_task(label(about, "quiet"), self._form, self.remarks, None, grow=self._form, size=(780, 460))
+        self.arrange_task(label(about, "quiet"), self._form, self.remarks, grow=self._form, size=(860, 400))
         self.target.edit.textChanged.connect(lambda text: self.main_button.setEnabled(bool(text.strip())))
         self._looking = Worker(self)
         self._looking.run(partial(chain_beside, folder), self._found, self.banner.fail)
