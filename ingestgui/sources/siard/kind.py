@@ -7,7 +7,12 @@ SIARD = SourceKind(
     "ingestgui.sources.siard.source",
     Place.FILE,
     options=(
-        Option("lob_dir", say("Folder of large objects"), say("Only if they are not beside the file"), browse="folder"),
+        Option(
+            "lob_dir",
+            say("Folder of large objects"),
+            say("Only if they are not found beside the file"),
+            browse="folder",
+        ),
         Option(
             "missing_lobs",
             say("If a large object is missing"),

@@ -1,4 +1,7 @@
-"""Finds the large objects that lie outside a SIARD file: only below its own folder or one that the user names."""
+"""Finds the large objects that lie outside a SIARD file: only below its own folder or one that the user names.
+
+Its own folder may be the user's home, so there only files that are named like large objects are taken.
+"""
 
 import os
 import posixpath
@@ -14,6 +17,7 @@ from ingestgui.places import long_path
 _ABSOLUTE = re.compile(r"/|[A-Za-z][A-Za-z0-9+.-]*:")
 _LOCAL = re.compile(r"(?:file:(?://(?:localhost)?(?=/))?)?(?:/?(?=[A-Za-z]:/)|(?=/(?!/)))", re.IGNORECASE)
 _FIRST_PART = "_part001"
+_USUAL_NAME = re.compile(r"(record[0-9]+|t[0-9]+_c[0-9]+(_[a-z][0-9]+)+)(\.\w{1,12})?(_part[0-9]{3})?", re.ASCII | re.I)
 
 
 def joined(uris: Sequence[str]) -> str:
@@ -28,7 +32,6 @@ def joined(uris: Sequence[str]) -> str:
 class Outside:
     def __init__(self, archive: Path, database_folder: str, named: Path | None) -> None:
         self._archive, self.database_folder, self._named = archive, database_folder, named
-        self._roots = [archive.parent, *([named] if named else [])]
 
     def files(self, uris: Sequence[str]) -> list[Path]:
         """The file at the end of these lobFolders, or its parts in order; nothing if it is missing or out of bounds."""
@@ -71,9 +74,9 @@ class Outside:
             yield path
 
     def _is(self, path: Path, type_: int) -> bool:
-        return any(
-            path.is_relative_to(root) and _plain(root, path.relative_to(root).parts, type_) for root in self._roots
-        )
+        beside = type_ == stat.S_IFDIR or _USUAL_NAME.fullmatch(path.name)
+        roots = filter(None, (self._named, self._archive.parent if beside else None))
+        return any(path.is_relative_to(root) and _plain(root, path.relative_to(root).parts, type_) for root in roots)
 
 
 def normal(path: Path) -> Path:

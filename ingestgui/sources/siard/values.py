@@ -157,9 +157,8 @@ class Fetcher:
 
 def remedy_for_missing() -> str:
     return say(
-        "Large objects are read only from below the SIARD file's folder or one that you name when you connect "
-        "(lob_dir), and through no link. To go on without them, leave out the column or the rows, or choose there to "
-        "write NULL (missing_lobs)."
+        "Name the folder of large objects when you connect, or choose there to write NULL (in a URL: "
+        "siard:///FILE?lob_dir=FOLDER or ?missing_lobs=null). Or leave out the column or the rows."
     )
 
 
