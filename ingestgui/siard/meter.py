@@ -8,7 +8,7 @@ from ingestgui.package import layout
 from ingestgui.package.csv_reader import Block
 from ingestgui.package.records import Contents, TableRecord
 
-_SURVEY, _WRITING, _READING = 0.2, 0.45, 0.35
+_SURVEY, _WRITING, _READING = 0.3, 0.63, 0.07
 """Their shares of the time."""
 
 

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from ingestgui.siard.metadata import Metadata
 from ingestgui.siard.metadata_schema import MetadataSchema
 from ingestgui.siard.meter import Meter
 from ingestgui.siard.plan import notices, plan_siard
-from ingestgui.siard.readback import read_back
+from ingestgui.siard.readback import read_back, validated
 from ingestgui.siard.table_xml import lob_files, table_schema, table_xml
 from ingestgui.siard.tables import SiardTable
 
@@ -97,10 +98,12 @@ def _write_table(container: Container, payload: Payload, table: SiardTable, mete
             meter.copied(record, len(chunk) if file.sha256 else 0)
 
     record, stem = table.record, table.path + table.folder
-    container.add(f"{stem}.xsd", [table_schema(table)])
+    schema = table_schema(table)
+    container.add(f"{stem}.xsd", [schema])
     # An escape has six bytes, a cell's tags up to 16, and the attributes of a large object under 200.
     tags = 13 + sum(216 if own.is_large or own is table.row_number else 16 for own in table.written_columns)
     most = 6 * payload.file(record.path).size + record.rows * tags + 1000
-    container.add(f"{stem}.xml", table_xml(payload, table, meter.writing(record)), most)
+    with closing(validated(f"{stem}.xml", table_xml(payload, table, meter.writing(record)), schema)) as chunks:
+        container.add(f"{stem}.xml", chunks, most)
     for file in lob_files(payload, table):
         container.add(file.path, copied(file), file.length * (1 if file.sha256 else 4))
