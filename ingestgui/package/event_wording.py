@@ -25,6 +25,9 @@ def details(protocol: Protocol, event: Event) -> Iterator[str]:
     yield from map(attachment, event.attachments)
     yield from map(check, event.checks)
     yield from map(meaning, event.meanings)
+    if disposal := event.disposal:
+        counts = (say("Rows to delete from “{table}”: {rows}", table=name, rows=rows) for name, rows in disposal.tables)
+        yield sentences(disposal.file, f"SHA-256 {disposal.sha256}", *counts, separator="\n")
     if event.view:
         yield named_view(event.view)
 

@@ -231,6 +231,16 @@ class AttachmentRecord:
 
 
 @dataclass(frozen=True)
+class DisposalRecord:
+    """A script for deleting the archived rows in the source. Whether anybody ran it is not known."""
+
+    file: str
+    sha256: str
+    tables: tuple[tuple[str, int], ...]
+    """The title of each table that it deletes from, with the number of rows."""
+
+
+@dataclass(frozen=True)
 class Event:
     type: str
     time: str
@@ -246,6 +256,7 @@ class Event:
     """Each takes the place of an earlier one for the same table and column. An empty one withdraws it."""
     attachments: tuple[AttachmentRecord, ...] = ()
     checks: tuple[Check, ...] = ()
+    disposal: DisposalRecord | None = None
     view: NamedView | None = None
     number: int = 0
     hash: str = ""

@@ -35,6 +35,8 @@ _WORDS = {
     "export": say("Export"),
     "verification": say("Verification"),
     "note": say("Note"),
+    "disposal": say("Disposal script"),
+    "written": say("written"),
     "check": say("Check of the data"),
     "unique-key": say("Unique key"),
     "orphans": say("Orphans"),

@@ -6,7 +6,7 @@ from ingestgui.model.finding import Damage, Finding
 from ingestgui.package.protocol.contents import read_file, write_file
 from ingestgui.package.protocol.markup import Element, add, add_text, attribute, child, text_of
 from ingestgui.package.protocol.views import read_view, write_view
-from ingestgui.package.records import AttachmentRecord, Event, NoteEntry
+from ingestgui.package.records import AttachmentRecord, DisposalRecord, Event, NoteEntry
 
 
 def write_details(element: Element, event: Event) -> None:
@@ -29,6 +29,10 @@ def write_details(element: Element, event: Event) -> None:
         add(own, "result", check.text)
         for figure in check.figures:
             add(own, "figure", figure.detail, label=figure.label, count=figure.count)
+    if disposal := event.disposal:
+        own = add(element, "disposal", file=disposal.file, sha256=disposal.sha256)
+        for title, rows in disposal.tables:
+            add(own, "deletes", table=title, rows=rows)
     if event.view:
         write_view(element, event.view)
 
@@ -60,6 +64,7 @@ def read_event(element: Element) -> Event:
         meanings=tuple(map(_read_meaning, element.iterfind("meaning"))),
         attachments=tuple(map(_read_attachment, element.iterfind("attachment"))),
         checks=tuple(map(_read_check, element.iterfind("check"))),
+        disposal=next(map(_read_disposal, element.iterfind("disposal")), None),
         view=next(map(read_view, element.iterfind("view")), None),
         number=int(attribute(element, "number")),
         hash=attribute(element, "hash"),
@@ -69,6 +74,11 @@ def read_event(element: Element) -> Event:
 def _read_note(element: Element) -> NoteEntry:
     table, column = attribute(element, "table"), attribute(element, "column")
     return NoteEntry(int(attribute(element, "number")), text_of(element), table, column)
+
+
+def _read_disposal(element: Element) -> DisposalRecord:
+    tables = tuple((attribute(own, "table"), int(attribute(own, "rows"))) for own in element.iterfind("deletes"))
+    return DisposalRecord(attribute(element, "file"), attribute(element, "sha256"), tables)
 
 
 def _read_meaning(element: Element) -> Meaning:
