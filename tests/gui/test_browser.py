@@ -78,6 +78,7 @@ def test_rows_are_scrolled_sorted_searched_and_filtered(reader, user, tmp_path):
     reader.table("long")
     reader.grid.scrollToBottom()
     user.wait(lambda: reader.cells.value(20_500, 0) == "20501")
+    assert reader.grid.columnWidth(0) >= reader.grid.fontMetrics().horizontalAdvance("20501") + 24
     reader.sort("n")
     reader.sort("n")
     user.type("Search this table", "1,2,70")

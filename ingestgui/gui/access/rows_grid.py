@@ -50,6 +50,8 @@ class RowsGrid(QTableView):
         self.cells.modelReset.connect(self._begin)
         self.cells.rowsInserted.connect(self._return)
         self.cells.loaded.connect(self._loaded)
+        for bar in (self.verticalScrollBar(), self.horizontalScrollBar()):
+            bar.valueChanged.connect(self._widen)
 
     @property
     def position(self) -> Position:
@@ -89,7 +91,17 @@ class RowsGrid(QTableView):
             if self._to_current:  # the columns have only now got their widths
                 self.updateGeometries()
                 self.scrollTo(self.currentIndex())
+        self._widen()
         self.viewport().update()
+
+    def _widen(self) -> None:
+        """Numbers grow further down, and one that is cut off says nothing."""
+        if not self._fitted or self.rowAt(0) < 0:
+            return
+        for column, field in enumerate(self.cells.fields):
+            in_sight = -self.columnWidth(column) < self.columnViewportPosition(column) < self.viewport().width()
+            if in_sight and field.column.kind in NUMBERS:
+                self.setColumnWidth(column, max(self.columnWidth(column), min(360, self.sizeHintForColumn(column))))
 
     def _fit(self, rows: range) -> None:
         """A column keeps its width through sorting and filtering."""
