@@ -21,7 +21,7 @@ from ingestgui.sources.database import Database
 from ingestgui.sources.staged import Staged
 
 _STRETCHES = 10
-_HIDING = frozenset({"row-security", "fewer-rows", "masked", "redaction", "hidden-columns"})
+_HIDING = frozenset({"row-security", "fewer-rows", "masked", "redaction", "hidden-columns", "siard-lobs-as-null"})
 
 
 @dataclass(frozen=True)

@@ -69,11 +69,11 @@ def new_package(target: Path, job: Job, cancel: CancelToken) -> Iterator[Package
 
 def recheck(derived: Derived, writer: PackageWriter, cancel: CancelToken) -> Derived:
     """With the orphans counted, and the checks and their notices made anew, from the files as they were written."""
-    scratch, kinds = Scratch(cancel, writer.scratch), {rule.kind for rule in RULES}
+    scratch = Scratch(cancel, writer.scratch)
     records = [own.record for own in derived.tables]
     data = {own.id: Data(own.title, own.columns, partial(written_runs, writer, own, cancel), False) for own in records}
     tables, results = [], []
-    notices = [own for own in derived.contents.notices if own.code not in kinds]
+    notices = [own for own in derived.contents.notices if own.code not in RULES]
     for made in derived.tables:
         table, references = made.record, []
         for record in table.keys:

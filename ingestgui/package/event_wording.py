@@ -74,7 +74,7 @@ def attachment(own: AttachmentRecord) -> str:
 
 def check(own: Check) -> str:
     heading = sentences(
-        place(own.table, *own.columns), wording.word(own.kind), wording.word(own.status), separator=" · "
+        place(own.table, *own.columns), wording.check_title(own.kind), wording.word(own.status), separator=" · "
     )
     figures = (
         sentences(say("{label}: {count}", label=stored(f.label), count=f.count), stored(f.detail), separator=" · ")

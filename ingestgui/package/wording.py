@@ -38,11 +38,6 @@ _WORDS = {
     "disposal": say("Disposal script"),
     "written": say("written"),
     "check": say("Check of the data"),
-    "unique-key": say("Unique key"),
-    "orphans": say("Orphans"),
-    "records-per-year": say("Records per year"),
-    "period": say("Dates within the period"),
-    "running-number": say("Running number"),
     "attachment": say("Attachment"),
     "documentation": say("Documentation"),
     "coverage": COVERAGE,
@@ -63,6 +58,14 @@ _WORDS = {
     Basis.WRITER: say("written by this program"),
     Basis.AMBIGUOUS: say("several signatures match"),
     Basis.NONE: say("no signature matches"),
+}
+_CHECKS = {
+    "unique-key": say("Unique key"),
+    "orphans": say("Orphans"),
+    "records-per-year": say("Records per year"),
+    "period": say("Dates within the period"),
+    "running-number": say("Running number"),
+    "file": say("The table's file"),
 }
 _FORMS = {
     Kind.INTEGER: say("whole number"),
@@ -90,6 +93,10 @@ def word(fixed: str) -> str:
 def event_type(event: Event) -> str:
     """As a table's type, "view" is the source's own."""
     return say("Saved view") if event.type == "view" else word(event.type)
+
+
+def check_title(kind: str) -> str:
+    return _CHECKS.get(kind, kind)
 
 
 def moment(time: str) -> str:

@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ingestgui.appraisal.checks.registry import RULES
 from ingestgui.model.check import Check, Status
 from ingestgui.model.text import say
+from ingestgui.package import wording
 from ingestgui.package.records import Event
 
 FILE = "file"
 """The kind of result that takes the place of all others where a table's file is damaged."""
-_TITLES = {rule.kind: rule.title for rule in RULES} | {FILE: say("The table's file")}
 _STATUSES = {
     Status.FAIL: say("Failed"),
     Status.INFO: say("Information"),
@@ -35,7 +34,7 @@ def latest_results(events: Sequence[Event]) -> list[Result]:
 
 
 def title(check: Check) -> str:
-    return _TITLES.get(check.kind, check.kind)
+    return wording.check_title(check.kind)
 
 
 def status_word(check: Check) -> str:

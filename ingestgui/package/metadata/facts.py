@@ -1,14 +1,12 @@
 """The sentences that EAD, PREMIS and CSV have in common."""
 
-from collections.abc import Iterator
-
 from ingestgui.language import stored
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.text import say, sentences
 from ingestgui.package import wording
 from ingestgui.package.event_wording import labelled, place
-from ingestgui.package.records import Contents, Omission, Share, TableRecord
-from ingestgui.package.share_wording import sample_text
+from ingestgui.package.records import Contents, Omission, TableRecord
+from ingestgui.package.share_wording import share_text
 
 Fact = tuple[str, str]
 """A name and its value."""
@@ -58,27 +56,13 @@ def of_table(table: TableRecord) -> list[Fact]:
         (say("Type"), wording.word(table.type)),
         (say("Layout of the table"), table.layout.summary if table.layout else ""),
         (say("Filter"), table.filter),
-        (say("Choice of rows"), sentences(*_share(table.share), separator="; ") if table.share else ""),
+        (say("Choice of rows"), share_text(table)),
         *((say("Relation"), key) for key in keys),
         (say("Date column"), table.date_column),
         (say("Running number"), table.running_number),
         (say("SQL written by the archive") if table.made_by_archive else "SQL", table.selection.shown),
         (say("SQL as run"), table.statement.shown if table.statement != table.selection else ""),
         (say("Exported"), f"{table.started}/{table.finished}"),
-    )
-
-
-def _share(share: Share) -> Iterator[str]:
-    yield say("{some} of {all}", some=share.rows, all=share.source_rows)
-    if share.master:
-        yield say("each row is a record")
-    if share.sample:
-        yield sample_text(share.sample)
-    yield say(
-        "chosen: {chosen}, belonging to a record: {belonging}, referred to: {referred}",
-        chosen=share.chosen,
-        belonging=share.belonging,
-        referred=share.referred,
     )
 
 

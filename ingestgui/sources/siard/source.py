@@ -111,6 +111,10 @@ class Siard(Staged):
                     )
                     text = sentences(text, "" if self._bears_missing else remedy_for_missing())
                     notices.append(Notice(Level.WARNING, "siard-lob-folder", text, column=column.name))
+        if self._bears_missing and any(own.kind in (Kind.BINARY, Kind.TEXT, Kind.NATIVE) for own in reading.columns):
+            notices.append(
+                Notice(Level.INFO, "siard-lobs-as-null", say("A large object that is missing counts as NULL."))
+            )
         return notices
 
     def _storage(self, table: Table) -> Storage:

@@ -102,6 +102,11 @@ def test_an_export_that_failed_for_a_missing_lob_is_resumed_with_null(tmp_path):
     assert Read(tmp_path / "out").rows("t") == [("7", None)]
 
 
+def test_a_column_of_missing_lobs_is_not_surely_empty(tmp_path):
+    source = f"siard:///{with_lob(tmp_path, 'record0.bin', 'lobs/')}?missing_lobs=null"
+    assert "A large object that is missing counts as NULL." in run("appraise", source).stdout
+
+
 def test_a_lob_at_a_url_is_not_fetched(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as server:
         server.setblocking(False)
