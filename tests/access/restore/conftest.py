@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from ingestgui.access.restore.prepare import prepare
@@ -21,7 +23,8 @@ class Trip:
         assert self.second.resources.keys() == self.first.resources.keys()
         for title in self.first.resources:
             assert self.second.header(title) == self.first.header(title)
-            assert cells(self.second, title) == cells(self.first, title), title
+            if (data := self.first.csv(title)) != self.second.csv(title) or b"lobs/" in data:
+                assert cells(self.second, title) == cells(self.first, title), title
         return self
 
     def types(self, title):
@@ -48,3 +51,8 @@ def trip(new_database, tmp_path):
     yield make
     for target in targets:
         target.close()
+
+
+@pytest.fixture(scope="session")
+def sample_package(sample, tmp_path_factory):
+    return cache(lambda name, engine: export(sample(name, engine), tmp_path_factory.mktemp(name)))

@@ -24,8 +24,8 @@ def fallbacks(done):
 
 
 @pytest.mark.parametrize(("source", "target"), [ENGINES[:2], ENGINES[1:], (ENGINES[2], ENGINES[0])])
-def test_chinook_has_equal_values_and_all_keys(sample, trip, source, target):
-    done = trip(sample("chinook", source), target)
+def test_chinook_has_equal_values_and_all_keys(sample_package, trip, source, target):
+    done = trip(sample_package("chinook", source), target)
     assert not done.plan.remarks and not done.result.remarks
     for title, resource in done.first.resources.items():
         numbers = [field["type"] == "number" for field in resource["schema"]["fields"]]

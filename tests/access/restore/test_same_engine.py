@@ -23,8 +23,8 @@ def keys(read):
 
 
 @pytest.mark.parametrize(("name", "engine"), SAMPLES)
-def test_the_samples_keep_cells_types_and_keys(sample, trip, name, engine):
-    done = trip(sample(name, engine)).assert_same_cells()
+def test_the_samples_keep_cells_types_and_keys(sample_package, trip, name, engine):
+    done = trip(sample_package(name, engine), engine).assert_same_cells()
     assert keys(done.second) == keys(done.first)
     changed = {(remark.table, remark.column) for remark in done.plan.remarks}
     assert changed == ({("film", "release_year"), ("film", "rating")} if (name, engine) == SAMPLES[3] else set())
