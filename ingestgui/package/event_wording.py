@@ -30,6 +30,8 @@ def details(protocol: Protocol, event: Event) -> Iterator[str]:
         yield sentences(disposal.file, f"SHA-256 {disposal.sha256}", *counts, separator="\n")
     if event.view:
         yield named_view(event.view)
+    if event.transfer:
+        yield wording.transfer(event.transfer)
 
 
 def place(table: str, *columns: str) -> str:

@@ -240,6 +240,22 @@ class DisposalRecord:
     """The title of each table that it deletes from, with the number of rows."""
 
 
+class Protection(StrEnum):
+    NONE = "none"
+    PASSPHRASE = "passphrase"
+    KEY = "key"
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """The one file that a package was packed into, or arrived in."""
+
+    file: str
+    size: int
+    sha256: str
+    protection: Protection
+
+
 @dataclass(frozen=True)
 class Event:
     type: str
@@ -258,6 +274,7 @@ class Event:
     checks: tuple[Check, ...] = ()
     disposal: DisposalRecord | None = None
     view: NamedView | None = None
+    transfer: Transfer | None = None
     number: int = 0
     hash: str = ""
 

@@ -15,8 +15,10 @@ from ingestgui.package.records import (
     KeyRecord,
     Note,
     Omission,
+    Protection,
     Protocol,
     TableRecord,
+    Transfer,
 )
 
 COVERAGE = say("Dates of coverage")
@@ -49,6 +51,9 @@ _WORDS = {
     "stated": say("stated"),
     "withdrawn": say("withdrawn"),
     "saved": say("saved"),
+    "packing": say("Packing"),
+    "packed": say("packed"),
+    "transfer": say("Transfer"),
     Status.PASS: say("passed"),
     Status.FAIL: say("not passed"),
     Status.INFO: say("for information"),
@@ -133,6 +138,16 @@ def outcome(event: Event) -> str:
     if event.view:
         return sentences(word(event.outcome), event.view.name[:100], separator=" · ")
     return word(event.outcome)
+
+
+def transfer(own: Transfer) -> str:
+    protection = {
+        Protection.NONE: say("not encrypted"),
+        Protection.PASSPHRASE: say("encrypted with a passphrase"),
+        Protection.KEY: say("encrypted for a public key"),
+    }[own.protection]
+    size = say("{size} bytes", size=own.size)
+    return sentences(own.file[:300], size, protection, f"SHA-256 {grouped(own.sha256)}", separator=" · ")
 
 
 def period_in(edtf: str) -> Period | None:

@@ -19,6 +19,8 @@ EVENT_TYPES = {
     "documentation": "metadata modification",
     "coverage": "metadata modification",
     "view": "metadata modification",
+    "packing": "packing",
+    "transfer": "transfer",
 }
 """In the Library of Congress's vocabulary. Any other type keeps its own name."""
 

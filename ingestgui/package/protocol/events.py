@@ -6,7 +6,7 @@ from ingestgui.model.finding import Damage, Finding
 from ingestgui.package.protocol.contents import read_file, write_file
 from ingestgui.package.protocol.markup import Element, add, add_text, attribute, child, text_of
 from ingestgui.package.protocol.views import read_view, write_view
-from ingestgui.package.records import AttachmentRecord, DisposalRecord, Event, NoteEntry
+from ingestgui.package.records import AttachmentRecord, DisposalRecord, Event, NoteEntry, Protection, Transfer
 
 
 def write_details(element: Element, event: Event) -> None:
@@ -35,6 +35,8 @@ def write_details(element: Element, event: Event) -> None:
             add(own, "deletes", table=title, rows=rows)
     if event.view:
         write_view(element, event.view)
+    if sent := event.transfer:
+        add(element, "transfer", file=sent.file, size=sent.size, sha256=sent.sha256, protection=sent.protection)
 
 
 def _write_meaning(parent: Element, meaning: Meaning) -> None:
@@ -66,6 +68,7 @@ def read_event(element: Element) -> Event:
         checks=tuple(map(_read_check, element.iterfind("check"))),
         disposal=next(map(_read_disposal, element.iterfind("disposal")), None),
         view=next(map(read_view, element.iterfind("view")), None),
+        transfer=next(map(_read_transfer, element.iterfind("transfer")), None),
         number=int(attribute(element, "number")),
         hash=attribute(element, "hash"),
     )
@@ -103,6 +106,11 @@ def _read_attachment(element: Element) -> AttachmentRecord:
         text_of(element, "title"),
         element.get("generated") == "true",
     )
+
+
+def _read_transfer(element: Element) -> Transfer:
+    file, size, sha256, protection = (attribute(element, name) for name in ("file", "size", "sha256", "protection"))
+    return Transfer(file, int(size), sha256, Protection(protection))
 
 
 def _read_check(element: Element) -> Check:
