@@ -5,7 +5,7 @@ from dataclasses import replace
 from ingestgui.export.resume import stored_job
 from ingestgui.model.address import Address
 from ingestgui.model.job import Job
-from ingestgui.package.payload import refuse_increment
+from ingestgui.package.payload import refuse_increment, refuse_star
 from ingestgui.package.reader import Package
 
 
@@ -20,6 +20,7 @@ def part_job(package: Package, operator: str) -> Job:
 
 def increment_job(package: Package, operator: str) -> Job:
     """The package's own job once more, without the attachments that it already has."""
+    refuse_star(package.readable_protocol().contents)
     job = stored_job(package.folder.path)
     description = replace(job.description, operator=operator)
     return replace(job, description=description, attachments=(), since=str(package.folder.path))

@@ -13,7 +13,7 @@ from ingestgui.model.lineage import Descent
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
 from ingestgui.model.text import say
 from ingestgui.package import schema_changes, wording
-from ingestgui.package.payload import Payload, named_payload
+from ingestgui.package.payload import Payload, named_payload, refuse_star
 from ingestgui.package.rows.whole import Whole, basis_of
 from ingestgui.package.schema_changes import Shape
 from ingestgui.sources.base import Reading
@@ -26,6 +26,7 @@ CODES = (INCREMENT, INCOMPARABLE, "source-differs", "filter-differs", *schema_ch
 def earlier_package(path: str, cancel: CancelToken) -> Payload:
     """It is only read, so it may lie on a read-only drive."""
     payload = named_payload(Path(path), cancel)
+    refuse_star(payload.contents)
     if any(own.descent is Descent.MERGED_WITH_DELETED for own in payload.contents.ancestors):
         raise InputError(
             say("{path} also holds rows that were deleted. Name the last package that went into it.", path=path)

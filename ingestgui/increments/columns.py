@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ingestgui.increments.history import Group, History
 from ingestgui.model.catalog import Column, Kind
-from ingestgui.model.text import say
+from ingestgui.model.text import free_name, say
 from ingestgui.package import wording
 
 MARK = "deleted_before"
@@ -86,13 +86,3 @@ def _named_apart(columns: Sequence[Merged]) -> Iterator[Merged]:
             form = "; ".join(filter(None, (own.column.form, own.remark)))
             own = replace(own, column=replace(own.column, name=name, form=form))
         yield own
-
-
-def free_name(wanted: str, taken: set[str]) -> str:
-    """One that differs from the others in more than case, and is then taken too."""
-    name, number = wanted, 1
-    while name.casefold() in taken:
-        number += 1
-        name = f"{wanted}_{number}"
-    taken.add(name.casefold())
-    return name

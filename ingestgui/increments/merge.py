@@ -8,20 +8,20 @@ from functools import partial
 from pathlib import Path
 
 from ingestgui.export import since
+from ingestgui.export.carrying import carried_meanings, carried_notes, carry_files
 from ingestgui.export.closing import software
 from ingestgui.export.deriving import Derived, Made, new_package, recheck, seal_derived
 from ingestgui.export.outcome import Exported
 from ingestgui.increments.assembly import Assembly
-from ingestgui.increments.carrying import carried_meanings, carried_notes, carry_files
 from ingestgui.increments.chain import chain_of
-from ingestgui.increments.columns import MARK, free_name, merged_columns
+from ingestgui.increments.columns import MARK, merged_columns
 from ingestgui.increments.history import History, groups, histories
 from ingestgui.jobfile import parse_job
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.job import Job
 from ingestgui.model.lineage import Descent
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage, Tally, unreported
-from ingestgui.model.text import say
+from ingestgui.model.text import free_name, say
 from ingestgui.package import layout, wording
 from ingestgui.package.payload import Payload
 from ingestgui.package.records import Contents, Omission, TableRecord

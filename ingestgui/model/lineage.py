@@ -12,6 +12,7 @@ class Descent(StrEnum):
     INCREMENT = "increment"
     MERGED = "merged"
     MERGED_WITH_DELETED = "merged-with-deleted"
+    STAR = "star"
 
 
 @dataclass(frozen=True)

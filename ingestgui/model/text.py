@@ -34,3 +34,13 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def listed(names: Iterable[str], most: int = 8) -> str:
     every = list(names)
     return ", ".join(every[:most]) + (f", … (+{len(every) - most})" if len(every) > most else "")
+
+
+def free_name(wanted: str, taken: set[str]) -> str:
+    """One that differs from the others in more than case, and is then taken too."""
+    name, number = wanted, 1
+    while name.casefold() in taken:
+        number += 1
+        name = f"{wanted}_{number}"
+    taken.add(name.casefold())
+    return name

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ingestgui.model.catalog import Column, Kind
 from ingestgui.model.errors import DamageError, InputError, disk_errors
+from ingestgui.model.lineage import Descent
 from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.text import say, sentences
 from ingestgui.model.values import Bare
@@ -143,6 +144,14 @@ def refuse_increment(contents: Contents) -> None:
     if contents.increment_to:
         raise InputError(
             say("This package is an increment, with only new and changed rows. Merge it with the earlier ones first.")
+        )
+
+
+def refuse_star(contents: Contents) -> None:
+    """For work that would take a star package's tables for those of the source."""
+    if any(own.descent is Descent.STAR for own in contents.ancestors):
+        raise InputError(
+            say("This package is a star model, whose tables the source does not have. Use the one it was made from.")
         )
 
 

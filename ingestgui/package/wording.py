@@ -232,6 +232,7 @@ def ancestors(contents: Contents) -> list[tuple[str, str]]:
         Descent.INCREMENT: say("Only changes since"),
         Descent.MERGED: say("Merged from"),
         Descent.MERGED_WITH_DELETED: say("Merged, with deleted data, from"),
+        Descent.STAR: say("Star model of"),
     }
     return [
         (

@@ -1,4 +1,4 @@
-"""What a merged package takes over from its chain besides rows: files, attachments, meanings and notes."""
+"""What a derived package takes over from its originals besides rows: files, attachments, meanings and notes."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ingestgui.package.records import Event, NoteEntry, Protocol, TableRecord
 from ingestgui.package.writer import PackageWriter
 
 Titles = Mapping[tuple[int, str], TableRecord]
-"""The merged table for each package's number in the chain and a title in it."""
+"""The new table for each package's number in the chain and a title in it."""
 _MADE_ANEW = (layout.JOB, layout.README, layout.DATAPACKAGE)
 
 
