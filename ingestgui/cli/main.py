@@ -41,7 +41,8 @@ _SECTIONS = {
         #
         # signature
         #
-        # transport
+        **dict.fromkeys(("pack", "unpack", "key-pair"), "transport"),
+        "holdings": "holdings",
     },
     "Appraisal and checks": {"appraise": "appraise", "check": "check", "diagram": "diagram"},
     "Documentation": {

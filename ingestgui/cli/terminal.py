@@ -128,6 +128,8 @@ def _status(progress: Progress) -> str:
         return f"Copying file {progress.rows + 1:,}: {progress.table}{left}"
     if progress.stage is Stage.VERIFYING:
         return f"Verifying {progress.table}{left}"
+    if progress.stage is Stage.WORKING:
+        return f"{progress.table.removesuffix('…')}{left}"
     if progress.stage is Stage.COMPARING:
         return f"Comparing {progress.table}{left}"
     if progress.stage is Stage.MERGING:

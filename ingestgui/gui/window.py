@@ -9,6 +9,7 @@ from PySide6.QtCore import QLibraryInfo, QLocale, QTranslator
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu, QMessageBox
 
+from ingestgui.custody.packed import is_packed
 from ingestgui.demo import example_job
 from ingestgui.export.resume import Unfinished, read_unfinished
 from ingestgui.gui.export.draft import Draft
@@ -76,6 +77,12 @@ class Window(QMainWindow):
             _action(file, _("Open a job…"), self._choose_job, "Ctrl+Shift+O"),
         ]
         self._save = _action(file, _("Save the job…"), self._save_job, "Ctrl+S")
+        file.addSeparator()
+        self._leaving += [
+            _action(file, _("Unpack a package…"), self._unpack),
+            _action(file, _("Verify the holdings…"), self._verify_holdings),
+            _action(file, _("Make a key pair…"), self._make_key_pair),
+        ]
         file.addSeparator()
         _action(file, _("Quit"), self.close, "Ctrl+Q")
         self._add_choices(view, "language", language(), {"en": "English", "de": "Deutsch"})
@@ -168,17 +175,21 @@ class Window(QMainWindow):
         self._opening.run(partial(read_unfinished, folder), opened, partial(show_error, self))
 
     def open_path(self, path: Path, verification: Verification | None = None) -> None:
-        """A package, by its folder or its protocol, or a job."""
+        """A package, by its folder or its protocol, a packed file, or a job."""
 
-        def read(_cancel: CancelToken) -> Package | Job:
+        def read(_cancel: CancelToken) -> Package | Job | None:
             save_later(lambda: None).result()  # it may be a draft that is still being written
             if path.name in (layout.PROTOCOL, layout.DECLARATION, layout.INCOMPLETE):
                 return open_package(path.parent)
+            if is_packed(path):
+                return None
             is_job = path.is_file() or (path.suffix == ".toml" and not path.is_dir())
             return load_job(path) if is_job else open_package(path)
 
-        def opened(found: Package | Job) -> None:
-            if isinstance(found, Job):
+        def opened(found: Package | Job | None) -> None:
+            if found is None:
+                self._unpack(path)
+            elif isinstance(found, Job):
                 self._open_job(path, found)
             else:
                 self._show(PackagePage(found, self.settings, verification))
@@ -193,6 +204,28 @@ class Window(QMainWindow):
     def _choose_job(self) -> None:
         if chosen := QFileDialog.getOpenFileName(self, _("Open a job"), "", _("Jobs (*.toml)"))[0]:
             self.open_path(Path(chosen))
+
+    # These three load their dialogs only when they are asked for, so that the window starts quickly.
+    def _unpack(self, source: Path | None = None) -> None:
+        from ingestgui.gui.transport.unpack_dialog import UnpackDialog
+
+        dialog = UnpackDialog(self, self.settings, source)
+        dialog.open_path.connect(self.open_path)
+        dialog.open()
+
+    def _verify_holdings(self) -> None:
+        from ingestgui.gui.transport.holdings_dialog import HoldingsDialog
+
+        dialog = HoldingsDialog(self, self.settings)
+        dialog.open_path.connect(self.open_path)
+        if isinstance(self.page, PackagePage):
+            dialog.finished.connect(self.page.opened.reload)
+        dialog.open()
+
+    def _make_key_pair(self) -> None:
+        from ingestgui.gui.transport.key_pair_dialog import KeyPairDialog
+
+        KeyPairDialog(self).open()
 
     def _save_job(self) -> None:
         if isinstance(self.page, ExportPage):

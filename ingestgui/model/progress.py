@@ -21,6 +21,8 @@ class Stage(StrEnum):
     FAILED = "failed"
     SEALING = "sealing"
     VERIFYING = "verifying"
+    WORKING = "working"
+    """`Progress.table` is a sentence that says at what."""
 
 
 @dataclass(frozen=True)

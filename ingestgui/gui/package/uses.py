@@ -45,7 +45,7 @@ GROUPS: tuple[tuple[Use, ...], ...] = (
     (
         # signature
         #
-        # transport
+        Use(say("Pack into one file…"), "transport.pack_dialog.PackDialog", needs_tables=False),
     ),
 )
 

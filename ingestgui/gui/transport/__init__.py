@@ -1,0 +1,1 @@
+"""Dialogs for packing, unpacking, keys and the holdings."""
