@@ -11,9 +11,7 @@ All SQL given to it is trusted. What a user wrote goes through `query`.
 import re
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from typing import Any
-
-import duckdb
+from typing import TYPE_CHECKING, Any
 
 from ingestgui.access import mixed
 from ingestgui.access.result import Result, ResultColumn, Row
@@ -26,6 +24,9 @@ from ingestgui.package.csv_reader import Malformed
 from ingestgui.package.payload import damaged
 from ingestgui.package.reader import Package
 from ingestgui.package.records import TableRecord
+
+if TYPE_CHECKING:
+    import duckdb
 
 ROW = "row_number"
 """A column of every source: the row's place in its file, counted from 1. Using it makes the scan single-threaded."""
@@ -104,7 +105,7 @@ class Engine(Session):
 
         return Result(tuple(columns), batches)
 
-    def _translated(self, error: duckdb.Error) -> IngestError:
+    def _translated(self, error: "duckdb.Error") -> IngestError:
         message = str(error)
         if not re.match(r"[\w ]+ Error: (CSV Error|The Parallel CSV|The CSV Parser)", message):
             return super()._translated(error)

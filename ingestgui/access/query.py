@@ -5,8 +5,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
-
-import duckdb
+from typing import TYPE_CHECKING
 
 from ingestgui.access import mixed, sql_names
 from ingestgui.access.engine import Engine
@@ -20,6 +19,9 @@ from ingestgui.model.catalog import NUMBERS, TEMPORAL, Column, Kind
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
 from ingestgui.model.text import say
 from ingestgui.package.records import TableRecord
+
+if TYPE_CHECKING:
+    import duckdb
 
 _FILE_LIKE = re.compile(r"[./\\]").search
 
@@ -115,7 +117,7 @@ class Console:
         return [_Field(table, own, names[at], known.get(at, AS_TEXT)) for at, own in enumerate(table.columns)]
 
     @contextmanager
-    def _cursor(self, views: dict[tuple[str, ...], str], cancel: CancelToken) -> Iterator[duckdb.DuckDBPyConnection]:
+    def _cursor(self, views: dict[tuple[str, ...], str], cancel: CancelToken) -> Iterator["duckdb.DuckDBPyConnection"]:
         """One with a catalog of its own, which holds just these views."""
         with self._engine.cursor(cancel) as cursor:
             cursor.execute("BEGIN")  # never committed, so the views go with the cursor

@@ -1,8 +1,10 @@
-"""A DuckDB database that reaches only the files named to it, with a private folder for what it spills."""
+"""A DuckDB database that reaches only the files named to it, with a private folder for what it spills.
+
+DuckDB is imported by the first session, in its thread: the window imports this module, and must not wait for that.
+"""
 
 import glob
 import os
-import shutil
 import tempfile
 import threading
 import time
@@ -10,15 +12,17 @@ import weakref
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
-
-import duckdb
+from typing import TYPE_CHECKING, Any, Self
 
 from ingestgui.access.table_file import literal
 from ingestgui.model.errors import Cancelled, DiskError, IngestError, InputError, disk_errors
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import say
 from ingestgui.package.outside import check_folder
+from ingestgui.package.temporary import TemporaryFolder
+
+if TYPE_CHECKING:
+    import duckdb
 
 MEMORY = 768 << 20
 _BATCH_CHARACTERS = 4 << 20
@@ -31,8 +35,8 @@ class Session:
     def __init__(self, paths: Sequence[str] = ()) -> None:
         with disk_errors(tempfile.gettempdir()):
             check_folder(Path(tempfile.gettempdir()))
-            self.scratch = Path(tempfile.mkdtemp(prefix="ingestgui-query-"))
-        self._remove = weakref.finalize(self, shutil.rmtree, self.scratch, ignore_errors=True)
+            folder = TemporaryFolder(Path(tempfile.gettempdir()))
+        self.scratch, self._remove = folder.path, weakref.finalize(self, folder.remove)
         self._lock = threading.RLock()
         self._cursors: set[duckdb.DuckDBPyConnection] = set()
         self._memory, self._closed = MEMORY, False
@@ -46,6 +50,8 @@ class Session:
 
     def close(self) -> None:
         """Work that is still running ends with Cancelled."""
+        import duckdb
+
         with self._lock:
             self._closed = True
             cursors = list(self._cursors)
@@ -75,8 +81,10 @@ class Session:
         return [row for batch in self.batches(sql, parameters, cancel) for row in batch]
 
     @contextmanager
-    def cursor(self, cancel: CancelToken) -> Iterator[duckdb.DuckDBPyConnection]:
+    def cursor(self, cancel: CancelToken) -> Iterator["duckdb.DuckDBPyConnection"]:
         """A connection for one thread, which `cancel` interrupts and whose errors are translated."""
+        import duckdb
+
         with self._lock:
             if self._closed:
                 raise Cancelled
@@ -99,7 +107,9 @@ class Session:
                 cursor.close()
             self._cursors.discard(cursor)
 
-    def _translated(self, error: duckdb.Error) -> IngestError:
+    def _translated(self, error: "duckdb.Error") -> IngestError:
+        import duckdb
+
         detail = str(error).partition("\n\nLINE ")[0][:1000]
         if isinstance(error, duckdb.OutOfMemoryException):
             place = self.scratch.parent
@@ -111,7 +121,7 @@ class Session:
         return InputError(say("The query failed: {reason}", reason=detail))
 
 
-def fetched(cursor: duckdb.DuckDBPyConnection, cancel: CancelToken) -> Iterator[list[tuple[Any, ...]]]:
+def fetched(cursor: "duckdb.DuckDBPyConnection", cancel: CancelToken) -> Iterator[list[tuple[Any, ...]]]:
     wanted = 16
     while batch := cursor.fetchmany(wanted):
         sample = batch[:: len(batch) // 16 + 1]
@@ -121,8 +131,10 @@ def fetched(cursor: duckdb.DuckDBPyConnection, cancel: CancelToken) -> Iterator[
         cancel.check()
 
 
-def _connect(scratch: Path, paths: Sequence[str]) -> duckdb.DuckDBPyConnection:
+def _connect(scratch: Path, paths: Sequence[str]) -> "duckdb.DuckDBPyConnection":
     """A database that reaches only these files and the scratch folder, and loads no extension."""
+    import duckdb
+
     off = (
         *("autoinstall_known_extensions", "autoload_known_extensions", "allow_community_extensions"),
         *("allow_persistent_secrets", "python_enable_replacements", "enable_external_file_cache"),

@@ -3,8 +3,10 @@
 import os
 import signal
 import sys
+import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 
@@ -19,6 +21,7 @@ from ingestgui.gui.kit.work import stop_all_work, unexpected
 from ingestgui.gui.settings import Settings
 from ingestgui.gui.window import Window
 from ingestgui.log import log_path, logger
+from ingestgui.package.temporary import sweep
 from ingestgui.package.verification import Verification
 from ingestgui.places import home, is_frozen, portable_folder
 
@@ -38,6 +41,11 @@ def _without_traces() -> Iterator[None]:
         if not others_use_it:
             shared.remove("FileDialog")
             shared.sync()
+
+
+def _tidy_up() -> None:
+    with suppress(OSError):
+        sweep(Path(tempfile.gettempdir()))
 
 
 def show_window(path: Path | None, verification: Verification | None, failure_status: int) -> None:
@@ -67,6 +75,7 @@ def show_window(path: Path | None, verification: Verification | None, failure_st
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()
     window.show()
+    threading.Thread(target=_tidy_up, daemon=True).start()
     if path:
         window.open_path(path.absolute(), verification)
     if warning := portable.warning():

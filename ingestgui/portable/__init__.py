@@ -12,9 +12,9 @@ from pathlib import Path
 from ingestgui.log import stop_log
 from ingestgui.model.errors import disk_errors
 from ingestgui.model.text import say
+from ingestgui.package.temporary import TemporaryFolder
 from ingestgui.places import home, is_frozen, portable_folder
 from ingestgui.portable.moving import DRAFTS, PLACE, SETTINGS, follow_move
-from ingestgui.portable.scratch import Scratch
 
 _warning = ""
 
@@ -27,7 +27,7 @@ def start() -> None:
     if not program:
         return
     try:
-        scratch = Scratch(home().absolute() / "temp")
+        scratch = TemporaryFolder(home().absolute() / "temp")
     except OSError:
         scratch = _stand_in(home().absolute())
     atexit.register(scratch.remove)
@@ -47,11 +47,11 @@ def packages_folder() -> str:
     return str(program / "packages") if program and not _warning else ""
 
 
-def _stand_in(unwritable: Path) -> Scratch:
+def _stand_in(unwritable: Path) -> TemporaryFolder:
     """A home that lasts as long as the program runs, with copies of the settings and the drafts."""
     global _warning
     with disk_errors("TEMP"):
-        scratch = Scratch(Path(tempfile.gettempdir()))
+        scratch = TemporaryFolder(Path(tempfile.gettempdir()))
         (scratch.path / DRAFTS).mkdir()
     for path in (unwritable / SETTINGS, unwritable / PLACE, *unwritable.glob(f"{DRAFTS}/*.toml")):
         with suppress(OSError):

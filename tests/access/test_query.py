@@ -7,6 +7,7 @@ import pytest
 
 from ingestgui.access.engine import Engine, text
 from ingestgui.access.query import Console
+from ingestgui.access.session import Session
 from ingestgui.access.sql_names import identifier
 from ingestgui.access.to_csv import write_csv
 from ingestgui.model.errors import Cancelled, DamageError, InputError
@@ -259,3 +260,13 @@ def test_cancel_stops_a_running_query_and_the_console_goes_on(console):
     with pytest.raises(Cancelled):
         asked(console, "SELECT sum(range) FROM pay, range(100000000000000)", cancel)
     assert asked(console, "SELECT count(*) AS n FROM pay") == b"n\n3\n"
+
+
+def test_the_scratch_folder_of_a_crashed_session_is_removed_by_the_next_but_not_one_in_use(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    (left := tmp_path / f"ingestgui-run-{'0' * 16}").mkdir()
+    (left / "copy-0.parquet").write_text("personal")
+    left.with_suffix(".lock").touch()
+    with Session() as first, Session() as second:
+        assert {path for path in tmp_path.iterdir() if path.is_dir()} == {first.scratch, second.scratch}
+    assert not list(tmp_path.iterdir())

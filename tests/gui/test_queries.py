@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 import tempfile
 
 import pytest
@@ -139,3 +141,8 @@ def test_a_record_is_shown_and_saved_but_not_into_the_package(user, example, tmp
     dialog.close()
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     assert "Inventáñez" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_the_panes_are_imported_without_duckdb_which_would_hold_up_the_window():
+    panes = ", ".join(f"ingestgui.gui.access.{name}" for name in ("browser_pane", "query_tabs", "record_dialog"))
+    subprocess.run([sys.executable, "-c", f"import sys, {panes}; assert 'duckdb' not in sys.modules"], check=True)

@@ -13,8 +13,8 @@ import pytest
 from ingestgui.jobfile import load_job, save_job
 from ingestgui.model.documentation import Attachment, Category
 from ingestgui.model.job import Job
+from ingestgui.package.temporary import TemporaryFolder
 from ingestgui.portable.moving import Move, Place, follow_move
-from ingestgui.portable.scratch import Scratch
 
 ROOT = Path(__file__).parents[2]
 MAIN = "from ingestgui.__main__ import main; main()"
@@ -73,7 +73,7 @@ print(*(os.readlink(link) for link in list(pathlib.Path("/proc/self/fd").iterdir
 
 
 def test_what_a_crash_has_left_is_removed_by_the_next_run_but_not_what_is_in_use(stick):
-    running = Scratch(stick.home / "temp")
+    running = TemporaryFolder(stick.home / "temp")
     crash = "import os, tempfile; tempfile.mkstemp(); os.kill(os.getpid(), 9)"
     stick.run(START + crash, status=-signal.SIGKILL)
     assert len(list(stick.home.glob("temp/*/tmp*"))) == 1

@@ -131,7 +131,7 @@ class RowActions(QObject):
             self._run(partial(copied, listing, rows, columns), to_clipboard)
 
     def show_record(self) -> None:
-        from ingestgui.gui.access.record_dialog import RecordDialog  # which loads DuckDB
+        from ingestgui.gui.access.record_dialog import RecordDialog  # only for those who come here
 
         if (listing := self._cells.listing) and (places := self.places):
             RecordDialog(self._grid, self._opened, listing.shape.table, places[0] + 1).open()

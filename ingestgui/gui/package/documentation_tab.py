@@ -1,5 +1,6 @@
 """A package's attachments and meanings, and its own documents: report, account, receipt, README, job, definitions."""
 
+import atexit
 import tempfile
 from collections.abc import Callable
 from functools import cache, partial
@@ -21,18 +22,20 @@ from ingestgui.gui.receipt_dialog import ReceiptDialog
 from ingestgui.model.errors import disk_errors
 from ingestgui.package import layout, pages
 from ingestgui.package.records import Protocol
+from ingestgui.package.temporary import TemporaryFolder
 
 
 @cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """Removed when the program ends."""
-    return tempfile.TemporaryDirectory(prefix="ingestgui-", ignore_cleanup_errors=True)
+def _scratch() -> Path:
+    folder = TemporaryFolder(Path(tempfile.gettempdir()))
+    atexit.register(folder.remove)
+    return folder.path
 
 
 def _write_page(name: str, render: Callable[[Protocol, str], bytes], protocol: Protocol, code: str) -> Path:
     # Made anew from the protocol: the page in a foreign package could hold a script.
     with disk_errors(tempfile.gettempdir()):
-        path = Path(_scratch().name) / name
+        path = _scratch() / name
         path.write_bytes(render(protocol, code))
     return path
 

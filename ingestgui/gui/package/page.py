@@ -117,7 +117,7 @@ class PackagePage(QFrame):
         return self.tabs
 
     def _build_queries(self) -> "QueryTabs":
-        from ingestgui.gui.access.query_tabs import QueryTabs  # DuckDB is loaded only for those who come here
+        from ingestgui.gui.access.query_tabs import QueryTabs  # only for those who come here
 
         queries = QueryTabs(self.opened)
         queries.search.hit_chosen.connect(self._show_hit)

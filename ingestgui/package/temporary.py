@@ -1,4 +1,4 @@
-"""A folder for one run's temporary files. They can hold the agency's data, so none may outlast a crash for long."""
+"""A private folder for temporary files. They can hold the agency's data, so none may outlast a crash for long."""
 
 import os
 import re
@@ -11,12 +11,12 @@ from ingestgui.package.lock import try_lock
 _NAME = re.compile(r"ingestgui-run-[0-9a-f]{16}")
 
 
-class Scratch:
+class TemporaryFolder:
     """A lock on a file beside it, which ends with the program, tells it from one that a crash has left."""
 
     def __init__(self, parent: Path) -> None:
         parent.mkdir(parents=True, exist_ok=True)
-        _sweep(parent)
+        sweep(parent)
         self.path = parent / f"ingestgui-run-{os.urandom(8).hex()}"
         # Locked before the folder exists, so that no other run can find the folder unclaimed.
         self._claim = self.path.with_suffix(".lock").open("xb")
@@ -33,7 +33,8 @@ class Scratch:
         _remove(self.path)
 
 
-def _sweep(parent: Path) -> None:
+def sweep(parent: Path) -> None:
+    """Removes the folders whose programs have died."""
     for folder in parent.glob("ingestgui-run-*"):
         if _NAME.fullmatch(folder.name):
             with suppress(OSError):
