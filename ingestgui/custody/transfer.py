@@ -21,7 +21,7 @@ from ingestgui.package.records import Transfer
 from ingestgui.package.update import append_event, new_event
 from ingestgui.package.writer import free_space
 
-_FINDINGS_NAMED = 10
+_FINDINGS_NAMED = 5
 _FLUSHED = 16 << 20
 
 

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from ingestgui.custody.transfer import Flushing, check_fat, check_space, damage,
 from ingestgui.model.errors import Cancelled, DamageError, IngestError, InputError, disk_errors
 from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import say, sentences
-from ingestgui.package import layout, outside
+from ingestgui.package import layout, outside, wording
 from ingestgui.package.fixity import CHUNK, Hasher
 from ingestgui.package.records import Protection, Transfer
 from ingestgui.package.update import check_author
@@ -76,6 +76,11 @@ def unpack_package(
         hasher = _extract(source, scratch, secret, progress, cancel)
         package = _package_in(scratch)
         verification = verify_package(package, seal=seal, author=author, progress=progress, cancel=cancel)
+        if seal and verification.seal not in ("", seal):
+            found = wording.grouped(verification.seal)
+            raise DamageError(
+                say("The package has another seal: {seal}. It is another one, or was rebuilt.", seal=found)
+            )
         if not verification.intact:
             raise damage(say("The package in the file failed its verification."), verification.findings)
         transfer = Transfer(source.name, hasher.size, hasher.checksums["sha256"], protection)
@@ -83,12 +88,25 @@ def unpack_package(
         for folder, _, _ in os.walk(package):
             sync_folder(Path(folder))
         cancel.check()
-        if target.exists():
-            target.rmdir()
+        _put_in_place(package, target)
+    return Unpacked(target, transfer, verification, not_recorded)
+
+
+def _put_in_place(package: Path, target: Path) -> None:
+    """An empty folder that the user has prepared keeps its rights, so it is filled rather than replaced."""
+    if not package.is_relative_to(target):
         target.parent.mkdir(parents=True, exist_ok=True)
         patiently(package.rename, target)
         sync_folder(target.parent)
-    return Unpacked(target, transfer, verification, not_recorded)
+        return
+    with ExitStack() as undo:
+        for path in sorted(package.iterdir(), key=lambda path: path.name == layout.DECLARATION):
+            if os.path.lexists(moved := target / path.name):
+                raise InputError(say("{path} exists, and is never overwritten. Choose another name.", path=moved))
+            patiently(path.rename, moved)
+            undo.callback(moved.rename, path)
+        undo.pop_all()
+    sync_folder(target)
 
 
 def _secret(protection: Protection, passphrase: str, key_file: Path | None) -> str | Sequence[age.Identity]:
@@ -105,7 +123,7 @@ def _secret(protection: Protection, passphrase: str, key_file: Path | None) -> s
 def _nothing_left(target: Path) -> Iterator[Path]:
     """A folder on the target's drive that others cannot look into. Not even the target's parents are made yet."""
     with disk_errors(target):
-        place = next((own for own in target.parents if own.exists()), target)
+        place = next((own for own in (target, *target.parents) if own.exists()), target)
         scratch = place / f"unpacking-{os.urandom(4).hex()}.part"
         scratch.mkdir(0o777 if os.name == "nt" else 0o700)  # Windows would hand the rights on to the package
     try:

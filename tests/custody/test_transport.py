@@ -145,7 +145,7 @@ def test_a_wrong_key_passphrase_or_seal_leaves_nothing(packed, pair, tmp_path):
     refused(packed["key"], tmp_path, InputError, "Give the file with the private key")
     refused(packed["passphrase"], tmp_path, InputError, "passphrase is wrong", passphrase="something else")
     refused(packed["passphrase"].replace(b" 8\n", b" 30\n", 1), tmp_path, InputError, "limit is 20", passphrase=PHRASE)
-    refused(packed["none"], tmp_path, DamageError, "does not have the seal", seal="0" * 64)
+    refused(packed["none"], tmp_path, DamageError, "has another seal", seal="0" * 64)
     refused(b"", tmp_path, DamageError, "not a packed package")
 
 
@@ -182,8 +182,10 @@ def test_an_entry_that_no_package_has_leaves_nothing(packed, name, kind, problem
 def test_archives_of_other_tools_are_unpacked(package, form, top, tmp_path):
     with tarfile.open(tmp_path / "theirs", "w", format=form) as archive:
         archive.add(package, top)
-    (tmp_path / "empty").mkdir()
+    (tmp_path / "empty").mkdir(0o710)
     assert payload(unpack_package(tmp_path / "theirs", tmp_path / "empty").folder) == payload(package)
+    assert (tmp_path / "empty").stat().st_mode & 0o777 == 0o710
+    assert {own.name for own in (tmp_path / "empty").iterdir()} == {own.name for own in package.iterdir()}
 
 
 def test_the_size_of_a_file_above_8_gib_survives_the_header():

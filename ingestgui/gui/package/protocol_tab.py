@@ -33,7 +33,7 @@ def _symbol(event: Event) -> tuple[str, str]:
         return "bad", "bad"
     if event.type == "check" and any(check.status is Status.FAIL for check in event.checks):
         return "warning", "warning"
-    return ("good", "good") if event.type in ("export", "verification", "check") else ("file", "quiet")
+    return ("good", "good") if event.type in ("export", "verification", "check", "transfer") else ("file", "quiet")
 
 
 class ProtocolTab(QFrame):

@@ -34,31 +34,35 @@ class HoldingsDialog(TaskDialog):
             "Every package in this folder and beneath it is verified, and the result is recorded in its protocol."
         )
         fields = form((_("Folder"), self.folder))
-        self.arrange_task(label(about, "quiet"), fields, self._result, grow=self._result, size=(900, 0))
-        self._result.hide()
+        self.arrange_task(label(about, "quiet"), fields, self._result, grow=self._result, size=(900, 620))
+        self._list([])
         self.grid.row_chosen.connect(self._explain)
         self.grid.doubleClicked.connect(self._open.click)
         self.folder.edit.textChanged.connect(lambda text: self.main_button.setEnabled(bool(text.strip())))
 
     def confirm(self) -> None:
         if folder := self.folder.path:
-            self._result.hide()
+            self._list([])
             self.cancel_button.setText(_("Cancel"))
             work = partial(verify_holdings, folder, author=self._author)
             self.run(lambda progress, cancel: work(progress=progress, cancel=cancel), self._done)
 
     def _done(self, found: Holdings) -> None:
-        self._top, self._listed = found.folder, [*sorted(found.packages, key=lambda own: own.fine), *found.skipped]
+        self._top = found.folder
+        self._list([*sorted(found.packages, key=lambda own: own.fine), *found.skipped])
         tone = "good" if not found.exit_status else "bad" if found.packages else "warning"
         self.banner.say(tone, said(found.summary), heading=said(found.verdict))
         self.cancel_button.setText(_("Close"))
         if self._listed:
-            header = (_("Result"), _("Folder"), _("Title"))
-            self.grid.show_rows(header, list(map(_cells, self._listed)), symbols=list(map(_symbol, self._listed)))
-            self._result.show()
-            self.resize(self.width(), max(self.height(), min(640, self.screen().availableSize().height() - 60)))
             self.grid.selectRow(0)
             self.grid.setFocus()
+
+    def _list(self, listed: list[Holding | Skipped]) -> None:
+        self._listed = listed
+        header = (_("Result"), _("Folder"), _("Title"))
+        self.grid.show_rows(header, list(map(_cells, listed)), symbols=list(map(_symbol, listed)))
+        self.remarks.show_remarks([])
+        self._open.setEnabled(False)
 
     def _explain(self, index: int) -> None:
         own = self._listed[index]

@@ -56,7 +56,8 @@ class UnpackDialog(TaskDialog):
             (_("Seal"), self.seal),
         )
         about = _(
-            "The package is verified, and the transfer is recorded in its protocol. If it is not intact, nothing is kept."
+            "The package is verified, and the transfer is recorded in its protocol. "
+            "If it is not intact, nothing is kept."
         )
         self._form, self._facts = panel(stack(label(about, "quiet"), self._rows, gap=12)), label(selectable=True)
         self.arrange_task(self._form, self._facts, None, size=(760, 450))
