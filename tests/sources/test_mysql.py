@@ -90,6 +90,7 @@ def hostile_settings(mariadb):
         "sql_select_limit": 1,
         "max_allowed_packet": 16384,
         "group_concat_max_len": 4,
+        "max_error_count": 0,
         "time_zone": "'+05:00'",
         "sql_mode": "'ORACLE,NO_BACKSLASH_ESCAPES,EMPTY_STRING_IS_NULL,PAD_CHAR_TO_FULL_LENGTH'",
         "tx_isolation": "'READ-UNCOMMITTED'",
@@ -108,6 +109,11 @@ def test_the_servers_own_settings_cut_nothing(mariadb, hostile_settings, tmp_pat
     assert read.rows("t") == [(str(id_), v, c) for id_, v, c in rows]
     assert read.values("v") == ["1....,2....,3...."]
     assert read.protocol.find(".//isolation").get("level").startswith("repeatable read")
+
+
+def test_more_warnings_than_the_server_lists_are_not_passed_over(mariadb, tmp_path):
+    mariadb.run("CREATE VIEW v AS SELECT CONCAT('x', seq) + 0 AS n FROM seq_1_to_70000")
+    assert export(mariadb, tmp_path, "v").notices("server-warnings-unlisted")
 
 
 def test_a_value_that_the_server_turns_into_null_fails_its_table(mariadb, hostile_settings, tmp_path):

@@ -33,6 +33,7 @@ from ingestgui.sources.mysql.types import column_of_field
 from ingestgui.sources.mysql.wire import Result
 from ingestgui.sources.server import NeedsCare, Server
 
+_MOST_WARNINGS = 65535
 # Whatever the server has set, values come in one form and no row or character is cut off in silence.
 _SETTINGS = (
     "SET SESSION sql_mode = '', time_zone = '+00:00', sql_select_limit = 18446744073709551615, sql_big_selects = 1,"
@@ -43,6 +44,7 @@ _SETTINGS = (
 _SETTINGS_OF_SOME_SERVERS = (
     "max_statement_time = 0",
     "max_execution_time = 0",
+    f"max_error_count = {_MOST_WARNINGS}",
     "max_recursive_iterations = 4294967295",
     "idle_transaction_timeout = 0",
     "idle_readonly_transaction_timeout = 0",
@@ -228,13 +230,17 @@ class Mysql(Server):
         yield from self._warnings(result)
 
     def _warnings(self, result: Result) -> Iterator[Notice]:
-        warnings = [row for row in self._connection.show_warnings() if row[0] != "Note"] if result.warnings else []
+        listed = self._connection.show_warnings() if result.warnings else ()
+        warnings = [row for row in listed if row[0] != "Note"]
         for _, code, detail in warnings:
             if code in _LOSSES:
                 text = say(
                     "The server cut or changed a value while reading. Change the view or query, or leave it out."
                 )
                 raise SourceError(Cause.VALUE, text, detail)
+        if len(listed) < result.warnings or len(listed) == _MOST_WARNINGS:
+            text = say("The server gave more warnings than it lists. One may say that it cut or changed a value.")
+            yield Notice(Level.WARNING, "server-warnings-unlisted", text)
         if warnings:
             text = say(
                 "The server gave warnings while it ran the view, query or filter (codes {codes}). Check the result.",
