@@ -11,6 +11,7 @@ def test_changes_are_exported_compared_and_merged_in_the_window(user, sqlite, tm
     user.use("Export what has changed since…")
     user.wait(lambda: hasattr(user.page, "step") and user.page.select_step.isVisible())
     user.click("Next")
+    user.tab("Options")
     user.click("A checksum for each row, so that damaged rows can be named")
     user.click("Next")
     user.wait(lambda: "t: Column “w” was added." in user.page.review_step.remarks.texts)
