@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import sqlite3
@@ -143,6 +144,25 @@ def formats(trial: Trial) -> str:
     return " ".join(sorted(found))
 
 
+def uses(trial: Trial) -> str:
+    """What is done with a package later needs libraries that an export never loads."""
+    work, package, sql = trial.work, trial.package, "SELECT count(*) AS clients FROM client"
+    counted = trial.run("query", package, sql)
+    for name in ("result.xlsx", "result.parquet"):
+        trial.run("query", package, sql, "--to", work / name)
+    trial.run("restore", package, "--to", f"sqlite:///{work / 'restored.sqlite'}")
+    trial.run("siard", package, "--to", work / "archive.siard")
+    trial.run("export", package / "data" / "job.toml", "--since", package, "--to", work / "increment")
+    trial.run("merge", package, work / "increment", "--to", work / "merged")
+    expect("No differences" in trial.run("diff", package, work / "merged"), "The merged package differs.")
+    public = re.findall(r"age1\w+", trial.run("key-pair", "--to", work / "key.txt"))[0]
+    trial.run("pack", work / "merged", "--recipient", public, "--to", work / "packed.tar.age")
+    trial.run("unpack", work / "packed.tar.age", "--key", work / "key.txt", "--to", work / "arrived")
+    for copy in (work / "arrived", trial.export(work / "restored.sqlite"), trial.export(work / "archive.siard")):
+        expect(trial.run("query", copy, sql) == counted, f"{copy} has other rows.")
+    return "queried, restored, as SIARD and back, merged, encrypted and unpacked"
+
+
 def crew(trial: Trial) -> str:
     if (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1) < 2:
         return "NOT TRIED: this computer has one core"
@@ -178,6 +198,6 @@ def smoke_test(built: Path) -> None:
     """Raises Failed."""
     with tempfile.TemporaryDirectory(prefix="smoke-", ignore_cleanup_errors=True) as work:
         trial = Trial(built, Path(work).resolve())
-        for check in (demo, inside, drivers, formats, crew, moved, traces):
+        for check in (demo, inside, drivers, formats, uses, crew, moved, traces):
             started = time.monotonic()
             print(f"{check.__name__}: {check(trial)} ({time.monotonic() - started:.1f} s)", flush=True)

@@ -77,5 +77,6 @@ def _move_draft(path: Path, move: Move) -> None:
     files = {key: move(value) for key, value in address.options.items() if key in (*FILE_OPTIONS, *FOLDER_OPTIONS)}
     address = replace(address, path=move(address.path), options={**address.options, **files})
     attachments = tuple(replace(own, path=move(own.path)) for own in job.attachments)
-    if (moved := replace(job, source=str(address), attachments=attachments)) != job:
+    moved = replace(job, source=str(address), attachments=attachments, since=job.since and move(job.since))
+    if moved != job:
         save_job(moved, path)

@@ -140,7 +140,11 @@ def test_the_built_program_is_its_own_crew(stick, sqlite, tmp_path):
 def test_settings_and_drafts_follow_the_program(stick):
     def job(program):
         attachment = Attachment(str(program / "manual.pdf"), next(iter(Category)))
-        return Job(f"sqlite:///{program}/userdata/example/a.sqlite", attachments=(attachment,))
+        return Job(
+            f"sqlite:///{program}/userdata/example/a.sqlite",
+            attachments=(attachment,),
+            since=str(program / "packages/a"),
+        )
 
     def settings(program):
         recent = [{"path": str(program / "userdata/drafts/a.toml")}, {"path": f"{stick.program}-other/p"}]
