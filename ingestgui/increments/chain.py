@@ -44,6 +44,11 @@ def _refuse_twins(given: Sequence[Payload]) -> None:
         if (twin := seen.setdefault(own.protocol.seal, own)) is not own:
             paths = {"first": twin.folder.path, "second": own.folder.path}
             raise InputError(say("{first} and {second} are the same package. Name it once.", **paths))
+    for own in given:
+        for link in own.contents.ancestors:
+            if link.descent is Descent.MERGED and link.seal in seen:
+                paths = {"merged": own.folder.path, "link": seen[link.seal].folder.path}
+                raise InputError(say("{merged} was merged from {link}. Leave out the one or the other.", **paths))
 
 
 def _seals(payload: Payload) -> set[str]:

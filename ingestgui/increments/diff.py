@@ -13,6 +13,7 @@ from ingestgui.export.since import incomparable
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken, OnProgress, Stage, Tally, unreported
 from ingestgui.model.text import say
+from ingestgui.model.values import Bare
 from ingestgui.package import layout
 from ingestgui.package.csv_reader import Block, cell
 from ingestgui.package.payload import Payload, named_payload
@@ -219,8 +220,14 @@ class _Rows:
     def beside(self, row: int, before: dict[str, bytes]) -> RowChange:
         after = self.values(row) if before else {}
         differing = (name for name, own in after.items() if own != before.get(name, b""))
-        values = tuple(ValueChange(name, _shown(before.get(name, b"")), _shown(after[name])) for name in differing)
+        values = tuple(_changed(name, before.get(name, b""), after[name]) for name in differing)
         return RowChange(Change.CHANGED, row, self._key(row), values)
+
+
+def _changed(column: str, earlier: bytes, later: bytes) -> ValueChange:
+    if cell(earlier) == cell(later):  # in a mixed column, only its quotes tell the text "1" from the number
+        return ValueChange(column, *(Bare(own.decode(errors="replace")[:VALUE_SHOWN]) for own in (earlier, later)))
+    return ValueChange(column, _shown(earlier), _shown(later))
 
 
 def _shown(field: bytes) -> str | None:

@@ -4,6 +4,7 @@ import json
 
 from ingestgui.increments.diff import Change, RowChange
 from ingestgui.model.text import say
+from ingestgui.model.values import Bare
 
 _LONGEST, _BEFORE = 80, 12
 
@@ -13,7 +14,7 @@ def _value(text: str | None, start: int = 0) -> str:
     if text is None:
         return "NULL"
     part = "…" * bool(start) + text[start : start + _LONGEST] + "…" * (len(text) > start + _LONGEST)
-    return json.dumps(part, ensure_ascii=False)
+    return part if isinstance(text, Bare) else json.dumps(part, ensure_ascii=False)
 
 
 def _both(earlier: str | None, later: str | None) -> str:

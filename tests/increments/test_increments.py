@@ -305,3 +305,15 @@ def test_diff_gives_an_increments_own_values_and_the_rows_of_a_table_without_a_k
     assert f'id = 2: v "…{"x" * 12}old" → "…{"x" * 12}new"' in shown
     assert 'new     row 2: "a", ""' in shown
     assert 'gone    row 2: "a", NULL' in shown
+
+
+def test_diff_tells_a_number_from_the_text_that_it_became(sqlite, tmp_path):
+    sqlite.run("CREATE TABLE t (id INTEGER PRIMARY KEY, v)", "INSERT INTO t VALUES (1, 1), (2, 'a'), (3, 3)")
+    first = export(sqlite, tmp_path)
+    sqlite.run("UPDATE t SET v = '1' WHERE id = 1")
+    assert 'id = 1: v 1 → "1"' in run("diff", first.folder, export(sqlite, tmp_path).folder).stdout
+
+
+def test_a_merged_package_beside_its_own_link_is_not_called_foreign(evolved):
+    with pytest.raises(InputError, match="was merged from"):
+        merged(evolved[0], merged(*evolved[:2]), evolved[2])
