@@ -20,13 +20,17 @@ ROWS, COLUMNS, CELL_LENGTH = 1_048_575, 16_384, 32_767
 SHEET_BYTES = 2_000_000_000
 _DIGITS, _PLACES = 15, 20
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.([0-9]+))?").fullmatch
+_SCIENTIFIC = re.compile(r"-?[1-9](?:\.([0-9]{1,14}))?[eE][-+]?([0-9]{1,3})").fullmatch
+_LARGEST_POWER = 307
 _MOMENT = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}( [0-9]{2}:[0-9]{2}:[0-9]{2})?").fullmatch
 _DAY_ZERO, _FIRST_SAFE_DAY = datetime(1899, 12, 30), datetime(1900, 3, 1)  # Excel takes 1900 for a leap year
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=[xX][0-9a-fA-F]{1,4}[_\x00-\x1f\ufffe\uffff])")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 _FORMATS = ["@", "yyyy\\-mm\\-dd", "yyyy\\-mm\\-dd\\ hh:mm:ss", "0", *(f"0.{'0' * n}" for n in range(1, _PLACES + 1))]
+_FORMATS += [f"0{'.' * bool(n)}{'0' * n}E+00" for n in range(_DIGITS)]
 _HEADER, _TEXT, _DATE, _TIMESTAMP, _WHOLE = range(1, 6)
 """Styles: the default, the header's, then one for each of the formats."""
+_WITH_POWER = _WHOLE + _PLACES + 1
 
 _OPEN_XML = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_OPEN_XML}/spreadsheetml/2006/main"'
@@ -124,6 +128,8 @@ def _number(text: str) -> str:
         places, digits = len(found[1] or ""), len(text.replace(".", "").lstrip("-0"))
         if digits <= _DIGITS and places <= _PLACES and (digits or text[0] != "-"):
             return f's="{_WHOLE + places}"><v>{text}</v>'
+    elif (found := _SCIENTIFIC(text)) and int(found[2]) <= _LARGEST_POWER:
+        return f's="{_WITH_POWER + len(found[1] or "")}"><v>{text}</v>'
     return _text(text)
 
 
