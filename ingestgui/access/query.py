@@ -104,6 +104,7 @@ class Console:
             earlier = found.setdefault(tuple(map(folded, path)), (path, meant[0]))[1]
             if len(meant) > 1 or earlier is not meant[0]:
                 raise sql_names.ambiguous(tables, path, [*meant, earlier])
+            sql_names.check_schema(tables, path, earlier)
         return dict(found.values())
 
     def _fields(self, table: TableRecord, source: str, statement: Statement, cancel: CancelToken) -> list[_Field]:

@@ -53,6 +53,8 @@ class Section:
     orphans: int = 0
     """Values that no parent row has."""
     too_deep: bool = False
+    similar: int = 0
+    """Children that are not shown, but that a source which ignores case, accents or outer spaces would have."""
 
     @property
     def table(self) -> TableRecord | None:
@@ -67,7 +69,7 @@ class Record:
 
     @property
     def complete(self) -> bool:
-        return not any(section.more for section in self.sections)
+        return not any(section.more or section.similar for section in self.sections)
 
 
 def row_with_key(engine: Engine, table: TableRecord, key: Sequence[str], cancel: CancelToken) -> int:
@@ -120,7 +122,7 @@ def gather_record(engine: Engine, table: TableRecord, number: int, progress: OnP
                 referring[place] += section.rows
     referred = [walk.follow(Role.REFERRED, links[place], rows) for place, rows in referring.items()]
     kept = [
-        *(own for own in (*parents, *children) if own.rows or own.more or own.elsewhere or own.orphans),
+        *(own for own in (*parents, *children) if own.rows or own.more or own.elsewhere or own.orphans or own.similar),
         *(own for own in referred if own.rows or own.more or own.orphans),
     ]
     return Record(table, row, tuple(kept))
@@ -170,7 +172,12 @@ class _Walk:
         pairs = list(zip(own, (find_column(target, name) for name in target_names), strict=True))
         section = self._matching(Section(role, link, too_deep=too_deep), target, pairs, keys, min(SECTION_ROWS, room))
         self.shown[target.title].update(row.number for row in section.rows)
-        return replace(section, orphans=0) if role is Role.CHILD else section
+        if role is not Role.CHILD:
+            return section
+        similar = 0
+        if link.key.orphans and any(column.kind is Kind.TEXT for column in own):
+            similar = self._matching(section, target, pairs, keys, 0, loosely=True).more - section.more
+        return replace(section, orphans=0, similar=similar)
 
     def _matching(
         self,
@@ -179,13 +186,18 @@ class _Walk:
         pairs: Sequence[tuple[Column, Column]],
         keys: Sequence[Sequence[str | None]],
         room: int,
+        *,
+        loosely: bool = False,
     ) -> Section:
         self._progress(Progress(Stage.READING, table.title))
         wanted, same = [], []
         for number, (one, other) in enumerate(pairs):
             kind = compared_as(one.kind, other.kind)
-            wanted.append((f"unnest(${number + 2}::VARCHAR[]) AS k{number}", _spelt(f"k{number}", one, kind)))
-            same.append(_spelt(text(table, other), other, kind))
+            sides = [_spelt(f"k{number}", one, kind), _spelt(text(table, other), other, kind)]
+            if loosely:
+                sides = [f"lower(strip_accents(trim({side})))" for side in sides]
+            wanted.append((f"unnest(${number + 2}::VARCHAR[]) AS k{number}", sides[0]))
+            same.append(sides[1])
         found = (
             f"WITH wanted AS (SELECT DISTINCT [{', '.join(own for _, own in wanted)}] AS key "
             f"FROM (SELECT {', '.join(own for own, _ in wanted)})), "

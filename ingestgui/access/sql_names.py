@@ -8,6 +8,8 @@ from ingestgui.model.errors import InputError
 from ingestgui.model.text import listed, say, sentences, suggestion
 from ingestgui.package.records import TableRecord
 
+_RESERVED = frozenset({b"temp", b"system", b"memory", b"information_schema", b"pg_catalog"})
+
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
@@ -59,3 +61,15 @@ def ambiguous(tables: Sequence[TableRecord], path: Sequence[str], meant: Sequenc
     titles = zip(tables, distinct_names([table.title for table in tables]), strict=True)
     names = listed(identifier(title) for table, title in titles if table in meant)
     return InputError(say("“{name}” can mean several tables. Write one of: {names}", name=".".join(path), names=names))
+
+
+def check_schema(tables: Sequence[TableRecord], path: Sequence[str], meant: TableRecord) -> None:
+    if len(path) > 1 and folded(path[0]) in _RESERVED:
+        name = identifier(distinct_names([table.title for table in tables])[tables.index(meant)])
+        raise InputError(
+            say(
+                "DuckDB has a use of its own for the name “{schema}”. Write {name} for this table.",
+                schema=path[0],
+                name=name,
+            )
+        )

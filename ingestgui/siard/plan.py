@@ -142,12 +142,12 @@ def notices(plan: Plan) -> Iterator[Notice]:
         if table.record.type is TableType.VIEW:
             text = say("A view has no rows in SIARD, so its rows are in the table “{name}”.", name=table.id.name)
             yield Notice(Level.INFO, "siard-view", text, title)
-    if numbered := [table.id.name for table in plan.tables if table.row_number]:
+    if numbered := [table.record.title for table in plan.tables if table.row_number]:
         text = say(
             "These tables got a column that numbers their rows, as primary key: {names}.", names=listed(numbered)
         )
         yield Notice(Level.INFO, "siard-numbered", text)
-    if keyless := [table.id.name for table in plan.tables if not table.primary_key]:
+    if keyless := [table.record.title for table in plan.tables if not table.primary_key]:
         text = say(
             "These tables have no primary key: {names}. SIARD allows that, but SIARD Suite cannot load them into "
             "PostgreSQL. If you need that, write the file again with numbered rows (--number-rows).",

@@ -270,3 +270,11 @@ def test_the_scratch_folder_of_a_crashed_session_is_removed_by_the_next_but_not_
     with Session() as first, Session() as second:
         assert {path for path in tmp_path.iterdir() if path.is_dir()} == {first.scratch, second.scratch}
     assert not list(tmp_path.iterdir())
+
+
+def test_a_schema_whose_name_duckdb_needs_is_answered_with_the_name_to_write(postgresql, tmp_path):
+    postgresql.run("CREATE SCHEMA system", "CREATE TABLE system.t AS SELECT 1 AS a", "CREATE TABLE t (b int)")
+    with Engine(open_package(export(postgresql, tmp_path).folder)) as engine:
+        with pytest.raises(InputError, match=r'Write "system\.t" for'):
+            asked(Console(engine), "FROM system.t")
+        assert asked(Console(engine), 'FROM "system.t"') == b"a\n1\n"

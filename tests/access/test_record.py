@@ -104,3 +104,22 @@ def test_the_page_is_never_put_into_the_package(folder):
     before = snapshot(folder)
     refused = run("record", folder, "--table", "kind", "--row", "1", "--to", folder / "a.html", status=2)
     assert ("inside a package" in refused.stderr, snapshot(folder)) == (True, before)
+
+
+def test_children_that_only_the_sources_collation_joined_are_counted_and_an_increment_says_what_it_is(sqlite, tmp_path):
+    sqlite.run(
+        "CREATE TABLE p (k TEXT COLLATE NOCASE PRIMARY KEY)",
+        "CREATE TABLE c (k TEXT REFERENCES p)",
+        "INSERT INTO p VALUES ('Ab'), ('x')",
+        "INSERT INTO c VALUES ('Ab'), ('aB'), ('Ab '), ('x'), ('other')",
+    )
+
+    def page(package, key):
+        run("record", package.folder, "--table", "p", "--key", key, "--to", tmp_path / f"{key}.html")
+        return (tmp_path / f"{key}.html").read_text("utf-8")
+
+    first = export(sqlite, tmp_path)
+    assert "differs in case, accents or outer spaces: 2." in (shown := page(first, "Ab")) and "increment" not in shown
+    assert "not show" not in page(first, "x")
+    sqlite.run("INSERT INTO p VALUES ('new')")
+    assert "is an increment" in page(export(sqlite, tmp_path, since=str(first.folder)), "new")

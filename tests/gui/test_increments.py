@@ -22,6 +22,8 @@ def test_changes_are_exported_compared_and_merged_in_the_window(user, sqlite, tm
     assert (second / "data/tables/t.csv.checksums").exists()
 
     user.open(second)
+    user.tab("Search and SQL")
+    assert "is an increment" in user.page.queries.pane.banner.text
     user.use("Merge increments…")
     dialog = QApplication.activeModalWidget()
     user.wait(lambda: dialog.paths == [first.folder, second])
