@@ -31,6 +31,7 @@ class Damage(StrEnum):
     PROTOCOL = "protocol"
     ROW = "row"
     SEAL = "seal"
+    SIGNATURE = "signature"
     INCOMPLETE = "incomplete"
 
 

@@ -8,7 +8,7 @@ from ingestgui.model.documentation import Lookup, Meaning
 from ingestgui.model.finding import Finding
 from ingestgui.model.text import say, sentences
 from ingestgui.model.view import NamedView, View
-from ingestgui.package import wording
+from ingestgui.package import signature_wording, wording
 from ingestgui.package.records import AttachmentRecord, Event, Protocol
 
 
@@ -32,6 +32,9 @@ def details(protocol: Protocol, event: Event) -> Iterator[str]:
         yield named_view(event.view)
     if event.transfer:
         yield wording.transfer(event.transfer)
+    if signed := event.signature:
+        lines = (signature_wording.signed(signed, event.time), signature_wording.certificate(signed), signed.cms.path)
+        yield sentences(*lines, separator="\n")
 
 
 def place(table: str, *columns: str) -> str:

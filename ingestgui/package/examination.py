@@ -115,7 +115,7 @@ def _attachments(state: Examination, listed: dict[str, dict[str, str] | None]) -
             state.listed_attachments.setdefault(path, {})[algorithm] = (entries or {})[path]
     if not state.document:
         return set(state.listed_attachments)
-    for file in (own.file for own in state.document.protocol.attachments):
+    for file in (own for event in state.document.protocol.events for own in event.files):
         if not layout.is_attachment(file.path):
             # Or a later event could vouch for a file that was added to the sealed data.
             text = say("It names an attachment outside documentation/: {path}.", path=file.path)

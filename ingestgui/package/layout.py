@@ -29,6 +29,7 @@ LOBS = "data/lobs/"
 DOCUMENTATION = "documentation/"
 DIAGRAM = "documentation/data-model/diagram.svg"
 ACCOUNT = "documentation/account/account.html"
+SIGNATURES = "documentation/signatures"
 ROW_CHECKSUM = "checksum"
 """The last column of a table's row checksums."""
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ingestgui.language import byte_size, number, stored, translate
 from ingestgui.model.job import LANGUAGES
 from ingestgui.model.text import say
-from ingestgui.package import checklist, layout, meaning_wording, wording
+from ingestgui.package import checklist, layout, meaning_wording, signature_wording, wording
 from ingestgui.package.protocol.markup import escape
 from ingestgui.package.records import Contents, Protocol
 from ingestgui.package.share_wording import share_text
@@ -35,6 +35,7 @@ def _environment(language: str) -> "jinja2.Environment":
         wording=wording,
         checklist=checklist,
         meaning_wording=meaning_wording,
+        signature_wording=signature_wording,
         share_text=share_text,
     )
     environment.filters.update(

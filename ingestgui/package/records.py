@@ -13,6 +13,7 @@ from ingestgui.model.documentation import Category, Meaning
 from ingestgui.model.finding import Finding, Notice
 from ingestgui.model.job import Description, Sample
 from ingestgui.model.lineage import Ancestor, Descent
+from ingestgui.model.signature import Role
 from ingestgui.model.view import NamedView, View
 
 
@@ -257,6 +258,22 @@ class Transfer:
 
 
 @dataclass(frozen=True)
+class SignatureRecord:
+    role: Role
+    signer: str
+    issuer: str
+    fingerprint: str
+    statement: FileRecord
+    """The text that was signed, which names the seal."""
+    cms: FileRecord
+    certificate: FileRecord
+
+    @property
+    def files(self) -> tuple[FileRecord, ...]:
+        return self.statement, self.cms, self.certificate
+
+
+@dataclass(frozen=True)
 class Event:
     type: str
     time: str
@@ -275,8 +292,14 @@ class Event:
     disposal: DisposalRecord | None = None
     view: NamedView | None = None
     transfer: Transfer | None = None
+    signature: SignatureRecord | None = None
     number: int = 0
     hash: str = ""
+
+    @property
+    def files(self) -> list[FileRecord]:
+        """Those that it adds to documentation/."""
+        return [*(own.file for own in self.attachments), *(self.signature.files if self.signature else ())]
 
 
 @dataclass(frozen=True)
@@ -336,6 +359,10 @@ class Protocol:
     @property
     def attachments(self) -> list[AttachmentRecord]:
         return [attached for event in self.events for attached in event.attachments]
+
+    @property
+    def signatures(self) -> list[tuple[SignatureRecord, Event]]:
+        return [(event.signature, event) for event in self.events if event.signature]
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:

@@ -71,7 +71,7 @@ def append_event(
 ) -> Protocol:
     """`make` sees the protocol as it is under the lock. Nothing that is damaged is rewritten.
 
-    `staged` has a finished file, on the package's drive, for each of the event's attachments. `known` is an
+    `staged` has a finished file, on the package's drive, for each of the event's files. `known` is an
     examination that the caller has done with.
     """
     with disk_errors(folder.path), locked(folder) as held:
@@ -82,7 +82,7 @@ def append_event(
         if state.report_intact:
             files[layout.REPORT] = pages.report(document.protocol)
         files[layout.PROTOCOL] = document.dump(document.pages | {name: checksum(data) for name, data in files.items()})
-        attached = [own.file for own in event.attachments]
+        attached = event.files
         _finish(folder, earlier)
         sweep(folder)
         moved = {pending_name(file.path): path for file, path in zip(attached, staged, strict=True)}
@@ -123,10 +123,10 @@ def _commit(folder: Folder, files: Mapping[str, bytes], moved: Mapping[str, Path
 def _finish(folder: Folder, protocol: Protocol) -> None:
     if not folder.has(UPDATE):
         return
-    for attached in protocol.events[-1].attachments:
-        if waiting := folder.waiting(attached.file.path):
-            parent = folder.own_folder(attached.file.path.rpartition("/")[0], create=True)
-            patiently(folder.locate(waiting).rename, folder.path / attached.file.path)
+    for file in protocol.events[-1].files:
+        if waiting := folder.waiting(file.path):
+            parent = folder.own_folder(file.path.rpartition("/")[0], create=True)
+            patiently(folder.locate(waiting).rename, folder.path / file.path)
             for path in (parent, parent.parent, folder.path):
                 sync_folder(path)
     for source, target in _MOVES:

@@ -43,6 +43,8 @@ _WORDS = {
     "attachment": say("Attachment"),
     "documentation": say("Documentation"),
     "coverage": COVERAGE,
+    "agency": say("Agency"),
+    "archive": say("Archive"),
     "complete": say("complete"),
     "intact": say("intact"),
     "intact, seal confirmed": say("intact, seal confirmed"),
@@ -96,7 +98,9 @@ def word(fixed: str) -> str:
 
 
 def event_type(event: Event) -> str:
-    """As a table's type, "view" is the source's own."""
+    """As a table's type, "view" is the source's own. As a format's basis, "signature" is PRONOM's."""
+    if event.type == "signature":
+        return say("Digital signature")
     return say("Saved view") if event.type == "view" else word(event.type)
 
 
@@ -133,6 +137,8 @@ def outcome(event: Event) -> str:
         return say("checks: {count}, not passed: {failed}", count=len(event.checks), failed=failed)
     if event.attachments:
         return listed(((own.title or own.file.original or own.file.path)[:100] for own in event.attachments), 3)
+    if event.signature:
+        return sentences(word(event.signature.role), event.signature.signer[:100], separator=" · ")
     if event.meanings:
         return say("meanings: {count}", count=len(event.meanings))
     if event.view:

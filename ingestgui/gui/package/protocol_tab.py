@@ -73,10 +73,11 @@ class ProtocolTab(QFrame):
 
     def _list_files(self) -> None:
         protocol = self._opened.protocol
-        if self._attached == len(protocol.attachments):
+        added = [file for event in protocol.events for file in event.files]
+        if self._attached == len(added):
             return
-        self._attached = len(protocol.attachments)
-        records = [*(own.file for own in protocol.attachments), *protocol.contents.files]
+        self._attached = len(added)
+        records = [*added, *protocol.contents.files]
         rows = [
             (
                 file.path,

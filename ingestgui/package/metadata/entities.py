@@ -15,6 +15,7 @@ EVENT_TYPES = {
     "verification": "fixity check",
     "check": "validation",
     "attachment": "modification",
+    "signature": "digital signature generation",
     "note": "metadata modification",
     "documentation": "metadata modification",
     "coverage": "metadata modification",
@@ -50,8 +51,10 @@ class Entities:
             table.title: f"{self.entity}/table/{number}" for number, table in enumerate(protocol.contents.tables, 1)
         }
         self._attachments = {own.file.path: own for own in protocol.attachments}
+        self._signed = {file.path: file for own, _ in protocol.signatures for file in own.files}
         named = {finding.path for event in protocol.events for finding in event.findings}
         self._found = {file.path for file in protocol.contents.files if file.path in named} | self._attachments.keys()
+        self._found |= self._signed.keys()
 
     def file(self, path: str) -> str:
         return f"{self.entity}/file/{address(path)}"
@@ -65,6 +68,8 @@ class Entities:
             yield FileObject(self.file(record.path), self.tables.get(record.table, self.package), record, None)
         for path, attached in self._attachments.items():
             yield FileObject(self.file(path), self.package, attached.file, attached)
+        for path, record in self._signed.items():
+            yield FileObject(self.file(path), self.package, record, None)
 
     def concerned(self, event: Event) -> list[str]:
         """The package, and those of its tables and files that the event names."""
@@ -75,7 +80,7 @@ class Entities:
             (own.table for own in event.checks),
             (own.table for own in event.findings),
         )
-        paths = chain((own.file.path for own in event.attachments), (own.path for own in event.findings))
+        paths = chain((file.path for file in event.files), (own.path for own in event.findings))
         return [
             self.package,
             *(self.tables[title] for title in dict.fromkeys(titles) if title in self.tables),

@@ -193,6 +193,8 @@ class _Premis:
     def _agents(self, event: Event) -> list[tuple[_Agent, str]]:
         """Each with its role."""
         roles = {("person", event.author, ""): "implementer", _program(event): "executing program"}
+        if event.signature:
+            roles.setdefault(("organization", event.signature.signer, ""), f"signer for the {event.signature.role}")
         if event is self._protocol.events[0]:
             description, source = self._contents.description, self._contents.source
             for own in (*self._contents.software, Software(source.driver, source.driver_version)):

@@ -3,10 +3,19 @@
 from ingestgui.model.check import Check, Figure, Status
 from ingestgui.model.documentation import Category, Code, Lookup, Meaning
 from ingestgui.model.finding import Damage, Finding
+from ingestgui.model.signature import Role
 from ingestgui.package.protocol.contents import read_file, write_file
-from ingestgui.package.protocol.markup import Element, add, add_text, attribute, child, text_of
+from ingestgui.package.protocol.markup import Element, add, add_text, attribute, attributes, child, text_of
 from ingestgui.package.protocol.views import read_view, write_view
-from ingestgui.package.records import AttachmentRecord, DisposalRecord, Event, NoteEntry, Protection, Transfer
+from ingestgui.package.records import (
+    AttachmentRecord,
+    DisposalRecord,
+    Event,
+    NoteEntry,
+    Protection,
+    SignatureRecord,
+    Transfer,
+)
 
 
 def write_details(element: Element, event: Event) -> None:
@@ -37,6 +46,11 @@ def write_details(element: Element, event: Event) -> None:
         write_view(element, event.view)
     if sent := event.transfer:
         add(element, "transfer", file=sent.file, size=sent.size, sha256=sent.sha256, protection=sent.protection)
+    if signed := event.signature:
+        names = {"signer": signed.signer, "issuer": signed.issuer, "fingerprint": signed.fingerprint}
+        own = add(element, "signature", role=signed.role, **names)
+        for file in signed.files:
+            write_file(own, file)
 
 
 def _write_meaning(parent: Element, meaning: Meaning) -> None:
@@ -69,6 +83,7 @@ def read_event(element: Element) -> Event:
         disposal=next(map(_read_disposal, element.iterfind("disposal")), None),
         view=next(map(read_view, element.iterfind("view")), None),
         transfer=next(map(_read_transfer, element.iterfind("transfer")), None),
+        signature=next(map(_read_signature, element.iterfind("signature")), None),
         number=int(attribute(element, "number")),
         hash=attribute(element, "hash"),
     )
@@ -111,6 +126,11 @@ def _read_attachment(element: Element) -> AttachmentRecord:
 def _read_transfer(element: Element) -> Transfer:
     file, size, sha256, protection = (attribute(element, name) for name in ("file", "size", "sha256", "protection"))
     return Transfer(file, int(size), sha256, Protection(protection))
+
+
+def _read_signature(element: Element) -> SignatureRecord:
+    role, signer, issuer, fingerprint = attributes(element, "role", "signer", "issuer", "fingerprint")
+    return SignatureRecord(Role(role), signer, issuer, fingerprint, *map(read_file, element.iterfind("file")))
 
 
 def _read_check(element: Element) -> Check:
