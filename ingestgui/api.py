@@ -6,6 +6,7 @@ from ingestgui.jobfile import load_job
 from ingestgui.model.errors import Cancelled, DamageError, DiskError, IngestError, InputError, JobError, SourceError
 from ingestgui.model.finding import Finding
 from ingestgui.model.progress import CancelToken, Progress
+from ingestgui.model.signature import Signature
 from ingestgui.package.notes import add_note, correct_note
 from ingestgui.package.verification import Verification, verify_package
 
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "JobError",
     "Progress",
+    "Signature",
     "SourceError",
     "Verification",
     "add_note",

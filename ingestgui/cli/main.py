@@ -39,7 +39,7 @@ _SECTIONS = {
         #
         # disposal
         #
-        # signature
+        **dict.fromkeys(("sign", "trust"), "signing"),
         #
         **dict.fromkeys(("pack", "unpack", "key-pair"), "transport"),
         "holdings": "holdings",

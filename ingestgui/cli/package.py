@@ -20,7 +20,7 @@ from ingestgui.model import csv_writer
 from ingestgui.model.errors import InputError, disk_errors
 from ingestgui.model.finding import Damage, Finding
 from ingestgui.model.job import LANGUAGES
-from ingestgui.package import pages, wording
+from ingestgui.package import pages, signature_wording, wording
 from ingestgui.package.head_start import HeadStart
 from ingestgui.package.notes import add_note, correct_note
 from ingestgui.package.reader import Package, find_table, open_package
@@ -37,13 +37,22 @@ author_option = click.option(
 @click.command()
 @folder_argument
 @click.option("--seal", metavar="HASH", help="The seal from the receipt. With it, a rebuilt package is found too.")
+@click.option(
+    "--trust",
+    metavar="FILE",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="Trust the certificates in this file too, for this run. Can be repeated.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @author_option
 @click.pass_obj
-def verify(head_start: HeadStart | None, folder: Path, seal: str | None, as_json: bool, author: str) -> None:
-    """Check every file of a package, and record the result in its protocol."""
+def verify(
+    head_start: HeadStart | None, folder: Path, seal: str | None, trust: tuple[Path, ...], as_json: bool, author: str
+) -> None:
+    """Check every file and signature of a package, and record the result in its protocol."""
     with showing_progress() as progress:
-        result = cancellable(lambda cancel: verify_begun(folder, head_start, seal, author, progress, cancel))
+        result = cancellable(lambda cancel: verify_begun(folder, head_start, seal, author, progress, cancel, trust))
     if as_json:
         out_json(
             {
@@ -53,10 +62,13 @@ def verify(head_start: HeadStart | None, folder: Path, seal: str | None, as_json
                 "recorded": not result.not_recorded,
                 "not_recorded": result.not_recorded or None,
                 "findings": [asdict(finding) for finding in result.findings],
+                "signatures": [asdict(own) for own in result.signatures],
             }
         )
     else:
         print_verification(result)
+        if trust and not result.signatures:
+            out("No signature was found in the package.")
     if not result.intact:
         raise click.exceptions.Exit(1)
 
@@ -76,6 +88,12 @@ def print_verification(result: Verification) -> None:
         )
     for finding in result.findings:
         out(_finding_line(finding))
+    for own in result.signatures:
+        out(signature_wording.signed(own, own.time))
+        out(f"  {signature_wording.verdict(own)}")
+        out(f"  {signature_wording.certificate(own)}")
+    if result.signatures:
+        out(signature_wording.LIMITS)
     if result.not_recorded:
         out(f"This verification could not be recorded. {result.not_recorded}")
 

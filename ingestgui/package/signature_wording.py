@@ -27,7 +27,7 @@ def certificate(own: Signature | SignatureRecord) -> str:
 
 def verdict(own: Signature) -> str:
     if not own.valid:
-        return sentences(say("The signature is NOT valid."), own.reason)
+        return sentences(say("NOT valid."), own.reason)
     expiry = say("The certificate or its issuer's has expired since, on {day}.", day=own.valid_until[:10])
     trust = say("Valid, and the certificate is trusted.") if own.trusted else say("Valid, but not trusted.")
     return sentences(trust, own.reason, expiry if own.expired else "")

@@ -3,18 +3,19 @@
 import os
 import re
 import threading
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from io import BufferedReader, FileIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from ingestgui.model.errors import DamageError, IngestError, InputError, disk_errors
 from ingestgui.model.finding import Damage, Finding
 from ingestgui.model.progress import CancelToken, OnProgress, Pace, Progress, Stage, unreported
+from ingestgui.model.signature import Signature
 from ingestgui.model.text import say
 from ingestgui.package import layout, pages
 from ingestgui.package.examination import Examination, examine, failure_to_read
@@ -25,6 +26,9 @@ from ingestgui.package.lock import locked
 from ingestgui.package.records import Event, Protocol
 from ingestgui.package.update import append_event, new_event
 from ingestgui.places import windows_form
+
+if TYPE_CHECKING:
+    from cryptography.x509 import Certificate
 
 FINDINGS_RECORDED = 1000
 _AHEAD = 4 << 20
@@ -38,6 +42,7 @@ class Verification:
     files: int
     not_recorded: str
     """Why this verification could not be appended to the protocol; empty if it was."""
+    signatures: tuple[Signature, ...] = ()
 
     @property
     def intact(self) -> bool:
@@ -67,9 +72,13 @@ def verify_package(
     author: str = "",
     progress: OnProgress = unreported,
     cancel: CancelToken | None = None,
+    trust: Sequence[Path | str] = (),
 ) -> Verification:
-    """Check every file, and append the result to the protocol where that is possible."""
-    return verify_begun(package, None, seal, author, progress, cancel or CancelToken())
+    """Check every file and signature, and append the result to the protocol where that is possible.
+
+    `trust` has files of certificates that count as trusted, besides the user's list.
+    """
+    return verify_begun(package, None, seal, author, progress, cancel or CancelToken(), trust)
 
 
 def verify_begun(
@@ -79,10 +88,11 @@ def verify_begun(
     author: str,
     progress: OnProgress,
     cancel: CancelToken,
+    trust: Sequence[Path | str] = (),
 ) -> Verification:
     """`verify_package` for a program that began hashing as it started."""
     expected_seal = None if seal is None else normal_seal(seal)
-    folder = Folder(package)
+    folder, trusted = Folder(package), _certificates(trust) if trust else []
     with disk_errors(folder.path), locked(folder):
         state = examine(folder)
         entries = folder.entries()
@@ -109,8 +119,20 @@ def verify_begun(
     for path in sorted(entries.keys() - known):
         kind, what = (Damage.ADDED, say("The file was added.")) if entries[path] else (Damage.UNSAFE, not_plain())
         findings.append(Finding(kind, path, what))
+    signatures: tuple[Signature, ...] = ()
+    if state.document and state.document.protocol.signatures:
+        from ingestgui.package.signing.checking import check_signatures  # an unsigned package does not wait for it
+
+        signatures, invalid = check_signatures(folder, state.document.protocol, findings, trusted)
+        findings += invalid
     not_recorded = _record(folder, state, findings, author, "intact, seal confirmed" if expected_seal else "intact")
-    return Verification(tuple(findings), found_seal, len(known), not_recorded)
+    return Verification(tuple(findings), found_seal, len(known), not_recorded, signatures)
+
+
+def _certificates(files: Sequence[Path | str]) -> "list[Certificate]":
+    from ingestgui.package.signing.certificates import read_certificates
+
+    return [own for file in files for own in read_certificates(Path(file))]
 
 
 def _expectations(state: Examination) -> list[_Expected]:

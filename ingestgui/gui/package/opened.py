@@ -24,6 +24,8 @@ class Opened(QObject):
         self.package = package
         self.settings = settings
         self.findings: Sequence[Finding] = package.findings
+        self.verified = False
+        """Whether the findings are those of a verification."""
         self._last_readable = package.protocol
         self._worker = Worker(self)
 
@@ -37,6 +39,7 @@ class Opened(QObject):
         self.package = package
         self._last_readable = package.protocol or self._last_readable
         self.findings = self.findings if findings is None else findings
+        self.verified |= findings is not None
         self.changed.emit()
 
     def reload(self) -> None:

@@ -8,6 +8,7 @@ from ingestgui.gui.kit.widgets import card, form, label, padded, panel, scrollin
 from ingestgui.gui.kit.words import _, said, size
 from ingestgui.gui.package.notes_panel import NotesPanel
 from ingestgui.gui.package.opened import Opened
+from ingestgui.gui.signing.signatures_pane import SignaturesPane
 from ingestgui.package import wording
 
 
@@ -23,7 +24,8 @@ class OverviewTab(QFrame):
         ]
         seal = label(wording.grouped(protocol.seal), "code", selectable=True)
         self.remarks, self.left_out = Remarks(_("Notices"), 200), Grid(_("Left out"))
-        left = stack(card(form(*facts, (_("Seal"), seal))), self.remarks, gap=10)
+        self.signatures = SignaturesPane(opened)
+        left = stack(self.signatures, card(form(*facts, (_("Seal"), seal))), self.remarks, gap=10)
         if contents.omissions:
             rows = [
                 (said(wording.subject(own)), said(wording.omitted(own)), said(own.reason)) for own in contents.omissions

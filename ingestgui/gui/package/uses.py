@@ -43,7 +43,8 @@ GROUPS: tuple[tuple[Use, ...], ...] = (
         # disposal
     ),
     (
-        # signature
+        Use(say("Sign the package…"), "signing.sign_dialog.SignDialog", needs_tables=False),
+        Use(say("Trusted certificates…"), "signing.trust_dialog.TrustDialog", needs_tables=False),
         #
         Use(say("Pack into one file…"), "transport.pack_dialog.PackDialog", needs_tables=False),
     ),

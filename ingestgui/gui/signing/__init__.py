@@ -1,0 +1,1 @@
+"""Signing a package, its signatures, and the trusted certificates."""
