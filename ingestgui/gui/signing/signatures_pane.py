@@ -36,7 +36,8 @@ class SignaturesPane(QFrame):
             self.hide()
             return
         unchecked = _("According to the protocol. Verify the package to check the signature.")
-        self._show([("waiting", signature_wording.signed(own, at.time), unchecked) for own, at in protocol.signatures])
+        if len(self.banners) != len(protocol.signatures):
+            self._show([("waiting", signature_wording.signed(own, at.time), unchecked) for own, at in protocol.signatures])
         if opened.verified:
             self._worker.run(work, self._checked, lambda error: self.banners[0].fail(error))
 

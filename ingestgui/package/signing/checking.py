@@ -84,7 +84,7 @@ def _proven(
 ) -> tuple[x509.Certificate, list[x509.Certificate]]:
     certificate, signed = signer_certificate(folder, record), _read(folder, record.statement.path)
     carried = cms.check(_read(folder, record.cms.path), signed, certificate)
-    if f"\nSeal: {protocol.seal}\n".encode() not in signed:
+    if f"\nSeal: {protocol.seal}\r\n".encode() not in signed:
         raise DamageError(say("The signature was made for another seal: the package is another one, or was rebuilt."))
     if signed != statement(protocol, record.role, time):
         raise DamageError(say("The role, the time or the list of files in the protocol is not what was signed."))

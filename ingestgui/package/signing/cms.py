@@ -1,6 +1,8 @@
 """Detached CMS signatures (RFC 5652). `cryptography` makes them, but checks only the bare signature within."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
 
 from asn1crypto import cms
 from cryptography import x509
@@ -32,7 +34,7 @@ def check(signature: bytes, content: bytes, certificate: x509.Certificate) -> li
     try:
         signed = cms.ContentInfo.load(signature, strict=True)["content"]
         (signer,) = signed["signer_infos"]
-        carried = [parsed_whole(x509.load_der_x509_certificate(own.chosen.dump())) for own in signed["certificates"]]
+        carried = list(_readable(signed["certificates"]))
         if certificate not in carried:
             raise InvalidSignature
         _check_signer(signer, content, certificate)
@@ -41,6 +43,13 @@ def check(signature: bytes, content: bytes, certificate: x509.Certificate) -> li
     except (*MALFORMED, AttributeError, RecursionError):
         raise DamageError(say("The file is no CMS signature that this program can read.")) from None
     return carried
+
+
+def _readable(certificates: cms.CertificateSet) -> Iterator[x509.Certificate]:
+    """An issuer's that a later, stricter library refuses must not turn the signature into damage."""
+    for own in certificates:
+        with suppress(*MALFORMED):
+            yield parsed_whole(x509.load_der_x509_certificate(own.chosen.dump()))
 
 
 def _check_signer(signer: cms.SignerInfo, content: bytes, certificate: x509.Certificate) -> None:

@@ -16,4 +16,5 @@ def statement(protocol: Protocol, role: Role, time: str) -> bytes:
         f"Time: {time}",
         f"{checksum(manifest)}  {layout.manifest('sha256')}",
     )
-    return "".join(f"{line}\n" for line in lines).encode()
+    # With CRLF, OpenSSL accepts it with or without -binary. With nothing after the last line, any sha256sum reads that.
+    return "\r\n".join(lines).encode()
