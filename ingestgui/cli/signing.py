@@ -95,7 +95,10 @@ def list_trusted(as_json: bool) -> None:
 @trust.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
 def add(files: tuple[Path, ...]) -> None:
-    """Trust the certificates in these files (PEM or DER): a signer's own, or an issuer's."""
+    """Trust the certificates in these files.
+
+    Each is a signer's own or an issuer's, as PEM or DER.
+    """
     certificates = [own for file in files for own in read_certificates(file)]
     add_trusted(certificates)
     for own in certificates:

@@ -221,7 +221,7 @@ def test_a_merged_package_and_a_part_take_no_signature_over(package, exported, a
     run("export", "--source", source, "--provenance", "p", "--content", "c", "--since", package, "--to", increment)
     agency.sign(increment)
     run("merge", package, increment, "--to", merged)
-    export_job(replace(part_job(open_package(package), "Mo"), description=DESCRIPTION), part)
+    export_job(replace(part_job(open_package(package), "Mo"), description=DESCRIPTION, tables=None), part)
     for folder in (merged, part):
         result = verify_package(folder)
         assert result.intact and not result.signatures and not list(folder.rglob("*.p7s"))

@@ -64,7 +64,6 @@ class SignDialog(TaskDialog):
 
     def _done(self, made: Signature) -> None:
         self.passphrase.clear()
-        self._form.hide()
+        self._form.setEnabled(False)
         heading = said(signature_wording.signed(made, made.time))
         self.finish("good", said(signature_wording.certificate(made)), heading=heading)
-        self.resize(self.width(), self.heightForWidth(self.width()))

@@ -37,7 +37,9 @@ class SignaturesPane(QFrame):
             return
         unchecked = _("According to the protocol. Verify the package to check the signature.")
         if len(self.banners) != len(protocol.signatures):
-            self._show([("waiting", signature_wording.signed(own, at.time), unchecked) for own, at in protocol.signatures])
+            self._show(
+                [("waiting", signature_wording.signed(own, at.time), unchecked) for own, at in protocol.signatures]
+            )
         if opened.verified:
             self._worker.run(work, self._checked, lambda error: self.banners[0].fail(error))
 
