@@ -37,7 +37,7 @@ _SECTIONS = {
     "Living systems and custody": {
         **dict.fromkeys(("merge", "diff"), "increments"),
         #
-        # disposal
+        "disposal": "disposal",
         #
         **dict.fromkeys(("sign", "trust"), "signing"),
         #

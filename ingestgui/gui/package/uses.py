@@ -40,7 +40,7 @@ GROUPS: tuple[tuple[Use, ...], ...] = (
         Use(say("Merge increments…"), "increments.merge_dialog.MergeDialog"),
         Use(say("Compare with another package…"), "increments.diff_dialog.DiffDialog"),
         #
-        # disposal
+        Use(say("Write a disposal script…"), "package.disposal_dialog.DisposalDialog"),
     ),
     (
         Use(say("Sign the package…"), "signing.sign_dialog.SignDialog", needs_tables=False),

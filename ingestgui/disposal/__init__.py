@@ -1,0 +1,1 @@
+"""Writes the SQL script with which an agency deletes the archived rows. Nothing here connects to a database."""
