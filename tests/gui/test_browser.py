@@ -3,9 +3,11 @@
 import shutil
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from ingestgui.gui.access.cell_dialog import _decoded
 from ingestgui.gui.access.rows_model import RowsModel
 from ingestgui.model.catalog import NUMBERS
 from ingestgui.model.view import View
@@ -203,3 +205,15 @@ def test_values_are_shown_in_full_saved_and_copied(reader, user, tmp_path, monke
     reader.key(Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     user.wait(lambda: QApplication.clipboard().text() == '\n""\nx\n\n')
     QApplication.clipboard().clear()
+
+
+@pytest.mark.parametrize("kind", ["png", "jpeg", "gif", "bmp", "webp", "tiff"])
+def test_every_kind_of_picture_is_decoded_and_a_cut_one_does_no_harm(qapp, tmp_path, kind):
+    path, picture = tmp_path / f"picture.{kind}", QImage(1, 1, QImage.Format.Format_RGB32)
+    picture.fill(0)
+    if kind == "gif":  # which Qt cannot write
+        path.write_bytes(b"GIF87a\1\0\1\0\x80\0\0" + bytes(6) + b",\0\0\0\0\1\0\1\0\0\2\2D\1\0;")
+    else:
+        picture.save(str(path))
+    assert _decoded(path.read_bytes(), QSize(9, 9))[0].size() == QSize(1, 1)
+    assert _decoded(path.read_bytes()[:12], QSize(9, 9))[0].isNull()

@@ -36,6 +36,7 @@ def _decoded(data: bytes, room: QSize) -> tuple[QImage, QSize]:
     reader.setAutoTransform(True)
     whole = reader.size()
     image = reader.read() if 0 < whole.width() * whole.height() <= _MOST_PIXELS else QImage()
+    del reader  # before its buffer, which the TIFF reader still uses as it goes: the other order crashes
     if image.width() > room.width() or image.height() > room.height():
         image = image.scaled(room, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation)
     return image, whole
