@@ -11,6 +11,7 @@ All SQL given to it is trusted. What a user wrote goes through `query`.
 import re
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from ingestgui.access import mixed
@@ -74,6 +75,10 @@ class Engine(Session):
         """The same, once the whole file has been held against the protocol. For whatever must be complete."""
         self._files[table.title].check(cancel)
         return self.source(table, cancel)
+
+    def portable_reading(self, table: TableRecord) -> str:
+        """After `checked_source`: the same reading as any DuckDB can do it in the package's folder."""
+        return self._files[table.title].call(PurePosixPath(table.path))
 
     def batches(self, sql: str, parameters: Sequence[object], cancel: CancelToken) -> Generator[list[tuple[Any, ...]]]:
         begun = False

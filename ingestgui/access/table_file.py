@@ -4,7 +4,7 @@ import glob
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from ingestgui.access import mixed
 from ingestgui.model.catalog import Kind
@@ -29,7 +29,7 @@ def literal(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
-def spellings(path: Path) -> tuple[str, str]:
+def spellings(path: PurePath) -> tuple[str, str]:
     """As it is, and as the pattern for which DuckDB takes every path."""
     return str(path), glob.escape(str(path))
 
@@ -44,7 +44,7 @@ def direct_path(package: Package, table: TableRecord) -> Path | None:
     return None if any(column.kind is Kind.MIXED for column in table.columns) else path
 
 
-def read_csv(path: Path, width: int, longest: int, *, parallel: bool) -> str:
+def read_csv(path: PurePath, width: int, longest: int, *, parallel: bool) -> str:
     """The call that gives the text columns c0, c1, … `longest` is in bytes, and no row is longer."""
     columns, line = ", ".join(f"'c{place}': 'VARCHAR'" for place in range(width)), max(_USUAL_LINE, longest + 2)
     return (
@@ -83,7 +83,10 @@ class TableFile:
         state = self._state()
         if self._copied or (self.checked and state != self._checked_state):
             self.check(cancel)
-        return read_csv(self.path, len(self.table.columns), self._line, parallel=self._parallel)
+        return self.call(self.path)
+
+    def call(self, path: PurePath) -> str:
+        return read_csv(path, len(self.table.columns), self._line, parallel=self._parallel)
 
     def check(self, cancel: CancelToken) -> None:
         """Holds checksum, header and rows against the protocol, and learns how long the rows are."""

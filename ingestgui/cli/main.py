@@ -33,6 +33,8 @@ _SECTIONS = {
         "restore": "restore",
         #
         "siard": "siard",
+        #
+        "star": "star",
     },
     "Living systems and custody": {
         **dict.fromkeys(("merge", "diff"), "increments"),

@@ -132,6 +132,8 @@ def _status(progress: Progress) -> str:
         return f"{progress.table.removesuffix('…')}{left}"
     if progress.stage is Stage.COMPARING:
         return f"Comparing {progress.table}{left}"
+    if progress.stage is Stage.ARRANGING:
+        return f"Writing {progress.table}{left}"
     if progress.stage is Stage.MERGING:
         return f"Merging {progress.table}{left}"
     if progress.stage is Stage.CHECKING:

@@ -16,6 +16,7 @@ class Stage(StrEnum):
     CHECKING = "checking"
     COMPARING = "comparing"
     MERGING = "merging"
+    ARRANGING = "arranging"
     COPYING = "copying"
     DONE = "done"
     FAILED = "failed"

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from ingestgui.model.documentation import Category
 from ingestgui.model.text import say, sentences
+from ingestgui.package import layout
 from ingestgui.package.outline import Outline, package_outline
 from ingestgui.package.records import AttachmentRecord, Protocol
 
@@ -79,7 +80,7 @@ def category_hint(category: Category) -> str:
 
 def attachment_title(attached: AttachmentRecord) -> str:
     if attached.generated and attached.category is Category.DATA_MODEL:
-        return say("Relationship diagram")
+        return say("Star model") if attached.file.path == layout.STAR_PAGE else say("Relationship diagram")
     return category_title(attached.category) if attached.generated else attached.title or attached.file.original
 
 

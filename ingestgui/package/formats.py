@@ -22,6 +22,8 @@ SQL = FileFormat(Basis.WRITER, "fmt/206", "Structured Query Language Data")
 TEXT = FileFormat(Basis.WRITER, "x-fmt/111", "Plain Text File")
 HTML = FileFormat(Basis.WRITER, "fmt/471", "Hypertext Markup Language 5")
 SVG = FileFormat(Basis.WRITER, "fmt/92", "Scalable Vector Graphics 1.1")
+XML = FileFormat(Basis.WRITER, "fmt/101", "Extensible Markup Language 1.0")
+XSD = FileFormat(Basis.WRITER, "x-fmt/280", "XML Schema Definition")
 UNKNOWN = FileFormat(Basis.NONE)
 
 _USUAL_EXTENSIONS = ("jpg", "tif", "docx", "xlsx", "pptx", "doc", "xls", "ppt", "html", "xml", "mp4", "pdf")

@@ -26,6 +26,8 @@ DEFINITIONS = "data/schema/"
 FILES = "data/files/"
 FILE_LIST = "data/descriptions/files.csv"
 LOBS = "data/lobs/"
+STAR = "data/star/"
+STAR_PAGE = "documentation/data-model/star-model.html"
 DOCUMENTATION = "documentation/"
 DIAGRAM = "documentation/data-model/diagram.svg"
 ACCOUNT = "documentation/account/account.html"
@@ -85,7 +87,7 @@ def file_stems(names: Sequence[str]) -> list[str]:
 
 def attachment_paths(attachments: Sequence[Attachment], taken: Iterable[str] = ()) -> list[str]:
     """Safe names in their categories' folders, which differ from each other and from `taken` in more than case."""
-    used = {path.lower() for path in (DIAGRAM, ACCOUNT, *taken)}
+    used = {path.lower() for path in (DIAGRAM, ACCOUNT, STAR_PAGE, *taken)}
     paths = []
     for attachment in attachments:
         name = PurePath(attachment.path)

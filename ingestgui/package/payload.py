@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ingestgui.model.catalog import Column, Kind
 from ingestgui.model.errors import DamageError, InputError, disk_errors
-from ingestgui.model.lineage import Descent
 from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.text import say, sentences
 from ingestgui.model.values import Bare
@@ -149,7 +148,7 @@ def refuse_increment(contents: Contents) -> None:
 
 def refuse_star(contents: Contents) -> None:
     """For work that would take a star package's tables for those of the source."""
-    if any(own.descent is Descent.STAR for own in contents.ancestors):
+    if contents.star_of:
         raise InputError(
             say("This package is a star model, whose tables the source does not have. Use the one it was made from.")
         )

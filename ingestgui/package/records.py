@@ -200,6 +200,10 @@ class Contents:
         return next((own for own in self.ancestors if own.descent is Descent.INCREMENT), None)
 
     @property
+    def star_of(self) -> Ancestor | None:
+        return next((own for own in self.ancestors if own.descent is Descent.STAR), None)
+
+    @property
     def changed_tables(self) -> list[TableRecord]:
         """Of an increment."""
         return [table for table in self.tables if table.changes and (table.rows or table.changes.gone)]

@@ -10,6 +10,7 @@ from ingestgui.model.errors import InputError
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import say
+from ingestgui.package import layout
 from ingestgui.package.outside import check_new, new_file
 from ingestgui.package.payload import Payload, refuse_increment, verified_payload
 from ingestgui.package.reader import open_package
@@ -81,6 +82,9 @@ def write_siard(
             container.folder("header/siardversion/2.2/")
             for name, data in header.items():
                 container.add(f"header/{name}", [data], len(data))
+            for path, own in payload.files.items():
+                if path.startswith(layout.STAR):
+                    container.add(f"header/star-{layout.plain_name(path.rpartition('/')[2])}", payload.chunks(own))
         del archive, container  # their list of entries would be held twice
         read_back(part, plan.tables, meter, cancel)
         size = part.stat().st_size

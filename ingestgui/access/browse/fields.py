@@ -148,7 +148,7 @@ def _fields(
             yield Field(name, part, source, place)
             meaning = protocol.meanings.get((source.title, column.name))
             if view.meanings and meaning and meaning.codes:
-                yield Field(unique(f"{name} (meaning)"), part, source, place, _codes(meaning.codes, column))
+                yield Field(unique(f"{name} (meaning)"), part, source, place, code_meanings(meaning.codes, column))
 
     fields = list(of(0, table, ""))
     for part, link in enumerate(joined, 1):
@@ -158,7 +158,7 @@ def _fields(
     return fields
 
 
-def _codes(codes: Sequence[Code], column: Column) -> dict[str, str]:
+def code_meanings(codes: Sequence[Code], column: Column) -> dict[str, str]:
     """A lookup table can give one code several meanings, and none is dropped."""
     found: dict[str, dict[str, None]] = {}
     for value, code in zip(by_value([code.value for code in codes], column.kind), codes, strict=True):

@@ -10,7 +10,7 @@ from ingestgui.appraisal.runs import Run
 from ingestgui.model.catalog import Kind
 from ingestgui.model.check import Figure
 from ingestgui.model.matching import by_value
-from ingestgui.package.spill import DEEPEST, PILES, Scratch, Spill, in_runs
+from ingestgui.package.spill import DEEPEST, PILES, Scratch, Spill, T, in_runs
 
 IN_MEMORY = 500_000
 EXAMPLES = 10
@@ -57,9 +57,9 @@ def _short(key: str) -> str:
     return key[: _QUOTED + 1] + hashlib.sha256(key.encode(errors="surrogatepass")).hexdigest()
 
 
-def tallies(runs: Iterable[Sequence[str]], scratch: Scratch, depth: int = 0) -> Iterator[Counter[str]]:
+def tallies(runs: Iterable[Sequence[T]], scratch: Scratch, depth: int = 0) -> Iterator[Counter[T]]:
     """How often each value occurs. No value is in two of the tallies."""
-    tally: Counter[str] = Counter()
+    tally: Counter[T] = Counter()
     rest = iter(runs)
     for run in rest:
         tally.update(run)
@@ -68,7 +68,7 @@ def tallies(runs: Iterable[Sequence[str]], scratch: Scratch, depth: int = 0) -> 
     else:
         yield tally
         return
-    with Spill[str](scratch) as spill:
+    with Spill[T](scratch) as spill:
         spill.spread(in_runs(tally.elements()), depth)
         tally.clear()
         spill.spread(rest, depth)

@@ -43,7 +43,7 @@ def one_line(text: str) -> str:
     return text[:300] if text[:300].isprintable() else text[:300].translate(_CONTROL_PICTURES)
 
 
-class _Cells(QAbstractTableModel):
+class Cells(QAbstractTableModel):
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str | None]] = ()
     numeric: Collection[int] = ()
@@ -93,7 +93,7 @@ class _Cells(QAbstractTableModel):
 class Grid(QTableView):
     row_chosen = Signal(int)
 
-    def __init__(self, name: str, stretch: int | None = None) -> None:
+    def __init__(self, name: str, stretch: int | None = None, cells: type[Cells] = Cells) -> None:
         """`stretch` is the column that takes the free width; by default the last."""
         super().__init__(showGrid=False, wordWrap=False)
         self.setAlternatingRowColors(True)
@@ -101,7 +101,7 @@ class Grid(QTableView):
         self.setAccessibleName(name)
         self._stretch = stretch
         self._most_rows = 0
-        self.cells = _Cells(self)
+        self.cells = cells(self)
         self.setModel(self.cells)
         self.setCornerButtonEnabled(False)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

@@ -33,7 +33,7 @@ GROUPS: tuple[tuple[Use, ...], ...] = (
         Use(say("Restore into a database…"), "package.restore_dialog.RestoreDialog"),
         Use(say("Write a SIARD file…"), "package.siard_dialog.SiardDialog"),
         #
-        # star
+        Use(say("Make a star model…"), "star.dialog.StarDialog"),
     ),
     (
         Use(say("Export what has changed since…"), job=increment_job),

@@ -1,0 +1,1 @@
+"""The dialog in which the archivist corrects a star model and makes its package."""
