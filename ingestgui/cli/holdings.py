@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
-from ingestgui.cli.package import author_option
+from ingestgui.cli.package import author_option, trust_option
 from ingestgui.cli.terminal import cancellable, out, out_json, showing_progress
 from ingestgui.custody.holdings import STATES, Holding, Holdings, State, verify_holdings
+from ingestgui.package import signature_wording
 
 _FINDINGS_SHOWN = 10
 
@@ -15,15 +16,18 @@ _FINDINGS_SHOWN = 10
 @click.command()
 @click.argument("folder", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@trust_option
 @author_option
-def holdings(folder: Path, as_json: bool, author: str) -> None:
+def holdings(folder: Path, as_json: bool, trust: tuple[Path, ...], author: str) -> None:
     """Verify every package under a folder, with one summary.
 
     Exit status: 0 all intact; 1 one is damaged, incomplete or lacks its earlier package; 2 no package was found;
     3 something could not be read.
     """
     with showing_progress() as progress:
-        found = cancellable(lambda cancel: verify_holdings(folder, author=author, progress=progress, cancel=cancel))
+        found = cancellable(
+            lambda cancel: verify_holdings(folder, trust=trust, author=author, progress=progress, cancel=cancel)
+        )
     if as_json:
         out_json(_as_json(found))
     else:
@@ -39,6 +43,8 @@ def _print(found: Holdings) -> None:
             out(f"{'':14}{_one_line(text)}")
     for skipped in found.skipped:
         out(f"Not checked {_one_line(skipped.path)}: {skipped.reason}")
+    if any(own.signatures for own in found.packages):
+        out(signature_wording.LIMITS)
     if found.summary:
         out(f"\n{found.summary}")
     out(found.verdict)
@@ -71,5 +77,6 @@ def _package(own: Holding) -> dict[str, object]:
         "not_recorded": (result and result.not_recorded) or None,
         "error": own.error or None,
         "findings": list(map(asdict, own.findings)),
+        "signatures": list(map(asdict, own.signatures)),
         "earlier": own.earlier and asdict(own.earlier) | {"path": own.earlier.path or None},
     }

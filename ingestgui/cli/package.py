@@ -32,18 +32,19 @@ folder_argument = click.argument("folder", metavar="DIR", type=click.Path(path_t
 author_option = click.option(
     "--author", metavar="NAME", default="", help="Your name for the protocol. Default: your login name."
 )
-
-
-@click.command()
-@folder_argument
-@click.option("--seal", metavar="HASH", help="The seal from the receipt. With it, a rebuilt package is found too.")
-@click.option(
+trust_option = click.option(
     "--trust",
     metavar="FILE",
     multiple=True,
     type=click.Path(path_type=Path),
     help="Trust the certificates in this file too, for this run. Can be repeated.",
 )
+
+
+@click.command()
+@folder_argument
+@click.option("--seal", metavar="HASH", help="The seal from the receipt. With it, a rebuilt package is found too.")
+@trust_option
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @author_option
 @click.pass_obj

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from ingestgui.cli.package import author_option, folder_argument, print_verification
+from ingestgui.cli.package import author_option, folder_argument, print_verification, trust_option
 from ingestgui.cli.terminal import cancellable, out, showing_progress, tell
 from ingestgui.custody import keys
 from ingestgui.custody.pack import pack_package
@@ -76,8 +76,11 @@ def pack(folder: Path, target: Path, ask: bool, recipients: tuple[str, ...], aut
 @click.option("--to", "target", metavar="DIR", required=True, type=_PATH, help="A new or empty folder.")
 @click.option("--key", "key_file", metavar="FILE", type=_PATH, help="The file with the private key.")
 @click.option("--seal", metavar="HASH", help="The seal from the receipt. Any other package is refused.")
+@trust_option
 @author_option
-def unpack(source: Path, target: Path, key_file: Path | None, seal: str | None, author: str) -> None:
+def unpack(
+    source: Path, target: Path, key_file: Path | None, seal: str | None, trust: tuple[Path, ...], author: str
+) -> None:
     """Unpack a file on arrival, verify the package, and record the transfer.
 
     A passphrase is asked for, or taken from INGESTGUI_PASSPHRASE.
@@ -92,7 +95,9 @@ def unpack(source: Path, target: Path, key_file: Path | None, seal: str | None, 
         raise InputError("The file is encrypted for a public key. Give the file with the private key: --key FILE")
     elif keys.is_locked(key_file):
         passphrase = _passphrase("Passphrase of the private key")
-    work = partial(unpack_package, source, target, passphrase=passphrase, key_file=key_file, seal=seal, author=author)
+    work = partial(
+        unpack_package, source, target, passphrase=passphrase, key_file=key_file, seal=seal, trust=trust, author=author
+    )
     with showing_progress() as progress:
         unpacked = cancellable(lambda cancel: work(progress=progress, cancel=cancel))
     out(f"Unpacked: {unpacked.folder}")

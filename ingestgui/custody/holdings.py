@@ -1,9 +1,10 @@
 """Verifies every package under a folder. Whatever is wrong with one, the others are still checked."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 
 from ingestgui.custody.shelves import Skipped, survey
@@ -11,12 +12,13 @@ from ingestgui.log import logger
 from ingestgui.model.errors import Cancelled, IngestError, InputError
 from ingestgui.model.finding import Damage, Finding, Level
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage, unreported
+from ingestgui.model.signature import Signature
 from ingestgui.model.text import say, sentences
-from ingestgui.package import event_wording, layout
+from ingestgui.package import event_wording, layout, signature_wording
 from ingestgui.package.folder import Folder
 from ingestgui.package.reader import open_package
 from ingestgui.package.update import check_author
-from ingestgui.package.verification import Verification, verify_package
+from ingestgui.package.verification import Verification, trusted_certificates, verify_package
 
 
 class State(StrEnum):
@@ -72,6 +74,10 @@ class Holding:
         return self.verification.findings if self.verification else ()
 
     @property
+    def signatures(self) -> tuple[Signature, ...]:
+        return self.verification.signatures if self.verification else ()
+
+    @property
     def fine(self) -> bool:
         return self.state is State.INTACT and not (self.earlier and self.earlier.problem)
 
@@ -84,9 +90,14 @@ class Holding:
             *((Level.FAILURE, event_wording.finding(own)) for own in self.findings[:most_findings]),
             (Level.FAILURE, say("Further findings: {count}", count=more) if more > 0 else ""),
             (Level.WARNING, self.earlier.problem if self.earlier else ""),
+            *((_level(own), signature_wording.in_short(own)) for own in self.signatures),
             (Level.INFO, unrecorded and sentences(say("This verification could not be recorded."), unrecorded)),
         ]
         return [(level, text) for level, text in remarks if text]
+
+
+def _level(signature: Signature) -> Level:
+    return Level.INFO if signature.trusted else Level.WARNING if signature.valid else Level.FAILURE
 
 
 @dataclass(frozen=True)
@@ -122,24 +133,34 @@ class Holdings:
     @property
     def summary(self) -> str:
         figures = [(STATES[state], count) for state, count in self.counts.items()]
+        untrusted = sum(own.valid and not own.trusted for package in self.packages for own in package.signatures)
+        figures += [(say("Signatures that are not trusted"), untrusted)]
         figures += [(say("Earlier package missing"), self.without_earlier), (say("Not checked"), len(self.skipped))]
         parts = (say("{label}: {count}", label=label, count=count) for label, count in figures if count)
         return sentences(*parts, separator=" · ")
 
 
 def verify_holdings(
-    folder: Path, *, author: str = "", progress: OnProgress = unreported, cancel: CancelToken | None = None
+    folder: Path,
+    *,
+    trust: Sequence[Path] = (),
+    author: str = "",
+    progress: OnProgress = unreported,
+    cancel: CancelToken | None = None,
 ) -> Holdings:
     """Each verification is recorded in its package, where that can be written to."""
     cancel, folder = cancel or CancelToken(), folder.absolute()
     check_author(author)
+    trusted_certificates(trust)
     progress(Progress(Stage.WORKING, say("Looking for packages…")))
     found = survey(folder, cancel)
     packages = [Holding(path, State.UNREADABLE, error=error) for path, error in found.unreadable.items()]
     for done, path in enumerate(found.packages):
         report = _reporting(progress, path, done, len(found.packages))
         report(Progress(Stage.VERIFYING))
-        packages.append(_verified(folder, path, author, report, cancel))
+        packages.append(
+            _verified(folder, path, partial(verify_package, trust=trust, author=author, progress=report), cancel)
+        )
     return Holdings(folder, _linked(sorted(packages, key=lambda own: own.path)), tuple(found.skipped))
 
 
@@ -148,11 +169,11 @@ def _reporting(progress: OnProgress, path: str, done: int, total: int) -> Callab
     return lambda own: progress(Progress(Stage.WORKING, doing, fraction=(done + (own.fraction or 0)) / total))
 
 
-def _verified(top: Path, path: str, author: str, progress: OnProgress, cancel: CancelToken) -> Holding:
+def _verified(top: Path, path: str, verify: Callable[..., Verification], cancel: CancelToken) -> Holding:
     own_cancel = CancelToken()  # a verification that fails cancels its token, which must not end the run
     try:
         with cancel.interrupting(own_cancel.cancel):
-            return _holding(top / path, path, author, progress, own_cancel)
+            return _holding(top / path, path, verify, own_cancel)
     except Cancelled:
         raise
     except IngestError as error:
@@ -162,13 +183,13 @@ def _verified(top: Path, path: str, author: str, progress: OnProgress, cancel: C
         return Holding(path, State.UNREADABLE, error=say("Something unexpected went wrong. The log has the details."))
 
 
-def _holding(folder: Path, path: str, author: str, progress: OnProgress, cancel: CancelToken) -> Holding:
+def _holding(folder: Path, path: str, verify: Callable[..., Verification], cancel: CancelToken) -> Holding:
     try:
         Folder(folder)
     except InputError:
         lost = Finding(Damage.MISSING, layout.PROTOCOL, say("The file is missing: only remains of a package are here."))
         return Holding(path, State.DAMAGED, Verification((lost,), "", 0, lost.text))
-    verification = verify_package(folder, author=author, progress=progress, cancel=cancel)
+    verification = verify(folder, cancel=cancel)
     kinds = {finding.kind for finding in verification.findings}
     state = State.INCOMPLETE if Damage.INCOMPLETE in kinds else State.DAMAGED if kinds else State.INTACT
     protocol = open_package(folder).protocol

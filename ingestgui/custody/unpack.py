@@ -18,7 +18,7 @@ from ingestgui.package import layout, outside, wording
 from ingestgui.package.fixity import CHUNK, Hasher
 from ingestgui.package.records import Protection, Transfer
 from ingestgui.package.update import check_author
-from ingestgui.package.verification import Verification, normal_seal, verify_package
+from ingestgui.package.verification import Verification, normal_seal, trusted_certificates, verify_package
 from ingestgui.places import long_path, patiently, sync_folder
 
 
@@ -61,6 +61,7 @@ def unpack_package(
     passphrase: str = "",
     key_file: Path | None = None,
     seal: str | None = None,
+    trust: Sequence[Path] = (),
     author: str = "",
     progress: OnProgress = unreported,
     cancel: CancelToken | None = None,
@@ -68,6 +69,7 @@ def unpack_package(
     """`passphrase` is that of the file, or that of the private key in `key_file`."""
     cancel, target = cancel or CancelToken(), Path(os.path.normpath(target.absolute()))
     check_author(author)
+    trusted_certificates(trust)
     seal = None if seal is None else normal_seal(seal)
     protection = protection_of(source)
     secret = _secret(protection, passphrase, key_file)
@@ -75,7 +77,7 @@ def unpack_package(
     with _nothing_left(target) as scratch:
         hasher = _extract(source, scratch, secret, progress, cancel)
         package = _package_in(scratch)
-        verification = verify_package(package, seal=seal, author=author, progress=progress, cancel=cancel)
+        verification = verify_package(package, seal=seal, trust=trust, author=author, progress=progress, cancel=cancel)
         if seal and verification.seal not in ("", seal):
             found = wording.grouped(verification.seal)
             raise DamageError(

@@ -31,3 +31,7 @@ def verdict(own: Signature) -> str:
     expiry = say("The certificate or its issuer's has expired since, on {day}.", day=own.valid_until[:10])
     trust = say("Valid, and the certificate is trusted.") if own.trusted else say("Valid, but not trusted.")
     return sentences(trust, own.reason, expiry if own.expired else "")
+
+
+def in_short(own: Signature) -> str:
+    return sentences(signed(own, own.time), verdict(own))

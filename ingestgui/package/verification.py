@@ -92,7 +92,7 @@ def verify_begun(
 ) -> Verification:
     """`verify_package` for a program that began hashing as it started."""
     expected_seal = None if seal is None else normal_seal(seal)
-    folder, trusted = Folder(package), _certificates(trust) if trust else []
+    folder, trusted = Folder(package), trusted_certificates(trust)
     with disk_errors(folder.path), locked(folder):
         state = examine(folder)
         entries = folder.entries()
@@ -129,7 +129,10 @@ def verify_begun(
     return Verification(tuple(findings), found_seal, len(known), not_recorded, signatures)
 
 
-def _certificates(files: Sequence[Path | str]) -> "list[Certificate]":
+def trusted_certificates(files: Sequence[Path | str]) -> "list[Certificate]":
+    """Raises InputError for a file that has none, so long work calls it first."""
+    if not files:
+        return []
     from ingestgui.package.signing.certificates import read_certificates
 
     return [own for file in files for own in read_certificates(Path(file))]

@@ -11,6 +11,7 @@ from ingestgui.model.errors import Cancelled
 from ingestgui.model.progress import CancelToken
 from ingestgui.package import verification
 from tests.support.packages import DESCRIBED, Read, edit, run
+from tests.support.signers import signer
 
 
 @pytest.fixture
@@ -107,3 +108,17 @@ def test_cancel_ends_the_run(original, shelf):
     cancel = CancelToken()
     with pytest.raises(Cancelled):
         verify_holdings(shelf, cancel=cancel, progress=lambda own: "Package 1" in own.table and cancel.cancel())
+
+
+def test_signatures_survive_the_transport_and_are_shown(package, shelf, tmp_path):
+    (office := signer(tmp_path, "The Office")).sign(package)
+    run("pack", package, "--to", tmp_path / "p.tar")
+    arrival = run("unpack", tmp_path / "p.tar", "--to", shelf / "p", "--trust", office.pem).stdout
+    assert "the certificate is trusted" in arrival
+    output = run("holdings", shelf).stdout
+    assert "by The Office" in output
+    assert "Signatures that are not trusted: 1" in output
+    assert "not trusted" not in run("holdings", shelf, "--trust", office.pem).stdout
+    run("holdings", shelf, "--trust", package / "bagit.txt", status=2)
+    edit(shelf / "p/data/tables/t.csv", "Name", "name")
+    assert [own["valid"] for own in report(shelf, 1)[1]["p"]["signatures"]] == [False]

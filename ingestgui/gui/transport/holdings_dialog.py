@@ -59,7 +59,7 @@ class HoldingsDialog(TaskDialog):
 
     def _list(self, listed: list[Holding | Skipped]) -> None:
         self._listed = listed
-        header = (_("Result"), _("Folder"), _("Title"))
+        header = (_("Result"), _("Folder"), _("Signatures"), _("Title"))
         self.grid.show_rows(header, list(map(_cells, listed)), symbols=list(map(_symbol, listed)))
         self.remarks.show_remarks([])
         self._open.setEnabled(False)
@@ -76,13 +76,16 @@ class HoldingsDialog(TaskDialog):
             self.accept()
 
 
-def _cells(own: Holding | Skipped) -> tuple[str, str, str]:
+def _cells(own: Holding | Skipped) -> tuple[str, str, str, str]:
     if isinstance(own, Skipped):
-        return _("Not checked"), own.path, ""
+        return _("Not checked"), own.path, "", ""
     state = said(STATES[own.state])
     if own.state is State.INTACT and own.earlier and not own.fine:
         state = _("Earlier package damaged") if own.earlier.path else _("Earlier package missing")
-    return state, own.path, own.title
+    words = (
+        _("trusted") if each.trusted else _("not trusted") if each.valid else _("not valid") for each in own.signatures
+    )
+    return state, own.path, ", ".join(words), own.title
 
 
 def _symbol(own: Holding | Skipped) -> tuple[str, str]:

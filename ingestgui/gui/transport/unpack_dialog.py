@@ -17,7 +17,7 @@ from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.settings import Settings
 from ingestgui.gui.transport.passphrase import secret_edit
 from ingestgui.model.errors import DiskError, IngestError, InputError, disk_errors
-from ingestgui.package import wording
+from ingestgui.package import signature_wording, wording
 from ingestgui.package.records import Protection
 
 
@@ -118,6 +118,7 @@ class UnpackDialog(TaskDialog):
             str(unpacked.folder),
             said(wording.transfer(unpacked.transfer)),
             f"{_('Seal')}\n{wording.grouped(unpacked.verification.seal)}",
+            "\n".join(said(signature_wording.in_short(own)) for own in unpacked.verification.signatures[-4:]),
             unpacked.not_recorded and f"{_('The transfer could not be recorded.')} {said(unpacked.not_recorded)}",
         )
         self._facts.setText("\n\n".join(filter(None, facts)))
