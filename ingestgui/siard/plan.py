@@ -129,6 +129,11 @@ def change_text(column: SiardColumn) -> str:
     return sentences(say("Column “{column}” ({original}) is written as {type}.", **names), column.reason)
 
 
+def _named(table: SiardTable) -> str:
+    """With its schema where that is needed, and a view's rows by the name that they have in the file."""
+    return table.id.name if table.record.type is TableType.VIEW else table.record.title
+
+
 def notices(plan: Plan) -> Iterator[Notice]:
     for table in plan.tables:
         title = table.record.title
@@ -142,12 +147,12 @@ def notices(plan: Plan) -> Iterator[Notice]:
         if table.record.type is TableType.VIEW:
             text = say("A view has no rows in SIARD, so its rows are in the table “{name}”.", name=table.id.name)
             yield Notice(Level.INFO, "siard-view", text, title)
-    if numbered := [table.record.title for table in plan.tables if table.row_number]:
+    if numbered := [_named(table) for table in plan.tables if table.row_number]:
         text = say(
             "These tables got a column that numbers their rows, as primary key: {names}.", names=listed(numbered)
         )
         yield Notice(Level.INFO, "siard-numbered", text)
-    if keyless := [table.record.title for table in plan.tables if not table.primary_key]:
+    if keyless := [_named(table) for table in plan.tables if not table.primary_key]:
         text = say(
             "These tables have no primary key: {names}. SIARD allows that, but SIARD Suite cannot load them into "
             "PostgreSQL. If you need that, write the file again with numbered rows (--number-rows).",
