@@ -53,7 +53,7 @@ class Mysql(Dialect):
         """The client takes a backslash for a command of its own, and drops a carriage return, even in a name."""
         if not _MISREAD.search(sql):
             return f"{sql};"
-        return f"PREPARE disposal FROM 'DO 0'; SET @disposal_sql = {self.text(sql)};\n{_RUN}"
+        return f"SET @disposal_sql = NULL; SET @disposal_sql = {self.text(sql)};\n{_RUN}"
 
     def literals(self, column: Column, values: Sequence[Value]) -> list[str]:
         def literal(value: Value) -> str:

@@ -122,6 +122,7 @@ class Oracle(Dialect):
     def create(self, target: Target) -> Iterator[str]:
         query = f"SELECT 0 AS n, 0 AS times, {self.staged_columns(target)}\nFROM {self.origin(target.table)} t"
         yield self._create(target.stage, "", f" AS\n{query} WHERE 1 = 0")
+        yield f"TRUNCATE TABLE {target.stage};"  # one that the session has used can get no index
         yield f"CREATE INDEX {target.stage}_index ON {target.stage} ({self.indexed(target)});"
         yield self._create(f"{target.stage}_found", "(n NUMBER, times NUMBER)")
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ingestgui.disposal.plan import Plan
+from ingestgui.model.address import parse_address
 from ingestgui.model.catalog import TableName
 from ingestgui.model.errors import InputError
 from ingestgui.model.job import Job
@@ -27,7 +28,9 @@ def named(contents: Contents, name: str, schema: str | None) -> TableName | None
         return next((own.id for own in contents.tables if own.id == (schema, name)), None)
     found = [own.id for own in contents.tables if name in (own.id.name, ".".join(own.id))]
     if len(found) > 1:
-        found = [own for own in found if own.schema in ("public", "dbo")]
+        # The protocol does not name the default schema. These are the usual ones of the engines.
+        address = parse_address(contents.source.url)[0]
+        found = [own for own in found if own.schema in ("public", "dbo", address.database, address.user.upper())]
         if len(found) != 1:
             raise InputError(say("The job's “{table}” can mean several tables. Give it a schema.", table=name))
     return found[0] if found else None

@@ -72,8 +72,9 @@ class Sqlite(Dialect):
             say("Foreign keys are switched off, so that nothing cascades. The script checks them itself.")
         )
         yield "PRAGMA foreign_keys = OFF;"
-        # If the file is busy and the client carries on, the savepoint still opens a transaction.
-        yield "BEGIN IMMEDIATE; SAVEPOINT disposal;"
+        yield "BEGIN IMMEDIATE;"
+        # If the file is busy and the client carries on, this still opens a transaction. It needs a line of its own.
+        yield "SAVEPOINT disposal;"
         yield f"CREATE TEMP TABLE {self.ledger} (step, total, finding);"
 
     def create(self, target: Target) -> Iterator[str]:
@@ -132,6 +133,7 @@ class Sqlite(Dialect):
     def finish(self, targets: Sequence[Target]) -> Iterator[str]:
         for own in targets:
             clean = self.clean
+            yield f"DELETE FROM {self.ledger} WHERE 0;"  # changes() is then 0 if the next statement does not run
             yield f"DELETE FROM {self.name(own.table.id)} AS t WHERE ({clean}) AND {self.doomed(own, 't')};"
             yield self.check(miscounted(own), f"SELECT ({clean}) * ({own.rows} - changes())")
         before, after, verdict = map(self.temporary, ("orphans", "new_orphans", "verdict"))

@@ -292,9 +292,29 @@ def test_a_child_that_is_being_added_is_waited_for_and_noticed(on_server, tmp_pa
 
 
 def test_a_busy_sqlite_file_loses_nothing(sqlite, tmp_path):
-    script = script_for(export(office(sqlite), tmp_path, CLIENTS))
+    script = script_for(export(office(sqlite), tmp_path, CLIENTS, reasons=(Reason("log", "none"),)))
     for hold in (["BEGIN IMMEDIATE"], ["BEGIN", "SELECT * FROM client"]):
         sqlite.run(*hold)
         assert "DONE" not in execute(sqlite, script, careless=True)[1]
         sqlite.run("ROLLBACK")
         assert ids(sqlite, "client") == {"client": [1, 2, 3]}
+    # Busy only at first, and with a child that is found only after deleting.
+    script.write_text(script.read_text().replace("BEGIN IMMEDIATE;", "BEGIN BUSY NOW;"))
+    sqlite.run("INSERT INTO log VALUES (2, 1)")
+    assert "They are in: log" in execute(sqlite, script, careless=True)[1]
+    assert ids(sqlite, "client") == {"client": [1, 2, 3]}
+
+
+def test_a_table_of_the_same_name_in_another_schema_is_told_apart(on_server, tmp_path):
+    other = f"{on_server.name}_other"
+    office(on_server).run(
+        f"CREATE SCHEMA {other}",
+        f"CREATE TABLE {other}.client (id int PRIMARY KEY, origin int, secret int)",
+        f"INSERT INTO {other}.client VALUES (1, 2, 0), (2, 3, 0)",
+    )
+    url = on_server.url + (f"?schemas={other}" if on_server.engine == "mariadb" else "")
+    copies = Relation("client", ("origin",), "client", ("id",), child_schema=other)
+    package = export(url, tmp_path, CLIENTS, Selection("client", other, ("secret",)), relations=(copies,))
+    assert run("disposal", package.folder).stderr.count("loses their values") == 1
+    deletes(on_server, script_for(package))
+    assert (ids(on_server, "client"), on_server.query(f"SELECT id FROM {other}.client")) == ({"client": [2]}, [(1,)])

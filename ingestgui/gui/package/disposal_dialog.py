@@ -27,7 +27,8 @@ class _Tables(QAbstractTableModel):
         super().__init__(parent)
         self._proposed = self.plan = proposed
         self.fates: dict[str, Fate] = {}
-        self._header = (_("Delete from"), _("Rows deleted"), _("Rows kept"), _("Why"))
+        self.settled = False
+        self._header = (_("Delete from"), _("Rows to delete"), _("Rows to keep"), _("Why"))
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.plan.entries)
@@ -63,7 +64,7 @@ class _Tables(QAbstractTableModel):
 
     def setData(self, index: Index, value: object, role: int = Role.EditRole) -> bool:
         """Each click goes on to the next fate that the table can have."""
-        if role != Role.CheckStateRole:
+        if role != Role.CheckStateRole or self.settled:
             return False
         entry = self.plan.entries[index.row()]
         mixed = self._proposed.entries[index.row()].fate is Fate.RECORDS
@@ -146,7 +147,8 @@ class DisposalDialog(TaskDialog):
 
     def _done(self, written: Written) -> None:
         self._form.hide()
-        self.view.setEnabled(False)
+        if self._tables:
+            self._tables.settled = True
         self.remarks.show_remarks(remarks_of(written.notices))
         text = f"{written.path}\n" + _("Hand it to the agency's administrator. Its header says how to run it.")
         self.finish(
