@@ -183,8 +183,9 @@ class JobOptions:
             return replace(job, tables=tables)
         files = compose_files(catalog, self.files, self.leave_out_file)
         origins = {table.name: table.layout.file for table in catalog.tables if table.layout}
-        # A table goes with its file, unless it was asked for by name.
-        tables = tuple(own for own in tables if origins.get(own.name) in files or own.name in self.names)
+        # A table goes with its file, unless it was asked for by name or is not bound to one file.
+        staying = {*self.names, *(table.name for table in catalog.tables if table.held_in)}
+        tables = tuple(own for own in tables if origins.get(own.name) in files or own.name in staying)
         job = replace(job, tables=tables)
         # Without --file no file is named, so none is kept without its tables.
         lost = {} if self.files else withheld(catalog, resolve(job, catalog).chosen, ())

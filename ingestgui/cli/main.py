@@ -46,7 +46,7 @@ _SECTIONS = {
         **dict.fromkeys(("pack", "unpack", "key-pair"), "transport"),
         "holdings": "holdings",
     },
-    "Appraisal and checks": {"appraise": "appraise", "check": "check", "diagram": "diagram"},
+    "Appraisal and checks": {"appraise": "appraise", "check": "check", "diagram": "diagram", "noark4": "noark4"},
     "Documentation": {
         **dict.fromkeys(("meaning", "sheet"), "meanings"),
         **dict.fromkeys(("attach", "attachments", "checklist"), "documentation"),

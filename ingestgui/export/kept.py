@@ -50,6 +50,7 @@ def fingerprint(planned: PlannedTable, plan: Plan) -> str:
         origin and file_fingerprint(origin),
         plan.catalog.ancestor,
         "" if alike_for_all else parse_address(plan.job.source)[0].user,
+        *(file_fingerprint(plan.catalog.file_by_path[path]) for path in table.held_in),
     )
 
 

@@ -16,8 +16,9 @@ def withheld(catalog: Catalog, chosen: Mapping[TableName, Selection], named: Col
     """
     selections: dict[str, list[Selection | None]] = defaultdict(list)
     for table in catalog.tables:
-        if table.layout and (table.id in chosen or not (table.problem and table.layout.file in named)):
-            selections[table.layout.file].append(chosen.get(table.id))
+        for path in (table.layout.file,) if table.layout else table.held_in:
+            if table.id in chosen or not (table.problem and path in named):
+                selections[path].append(chosen.get(table.id))
     reasons = {file.path: file.problem for file in catalog.files if not file.plain}
     for path, own in selections.items():
         if any(selection and is_partial(selection) for selection in own):

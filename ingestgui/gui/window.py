@@ -20,6 +20,7 @@ from ingestgui.gui.kit.focus import order_tab_stops
 from ingestgui.gui.kit.theme import apply_theme, icon, use_colours
 from ingestgui.gui.kit.words import _, language, use_language
 from ingestgui.gui.kit.work import Worker
+from ingestgui.gui.noark4.offer import open_checks
 from ingestgui.gui.package.page import PackagePage
 from ingestgui.gui.settings import Settings, save_later
 from ingestgui.gui.start_page import StartPage
@@ -82,6 +83,7 @@ class Window(QMainWindow):
             _action(file, _("Unpack a package…"), self._unpack),
             _action(file, _("Verify the holdings…"), self._verify_holdings),
             _action(file, _("Make a key pair…"), self._make_key_pair),
+            _action(file, _("Check a Noark 4 extraction…"), partial(open_checks, self)),
         ]
         file.addSeparator()
         _action(file, _("Quit"), self.close, "Ctrl+Q")

@@ -11,7 +11,7 @@ from ingestgui.model.text import say
 TLS_MODES = ("prefer", "require", "verify-ca", "verify-full", "disable")
 FILE_OPTIONS = ("sslrootcert", "sslcert", "sslkey")
 FOLDER_OPTIONS = ("config_dir", "wallet", "client_dir", "lob_dir")
-_PATH_SCHEMES = ("sqlite", "access", "siard", "files", "package")
+_PATH_SCHEMES = ("sqlite", "access", "siard", "noark4", "files", "package")
 _PASSWORD_OPTIONS = ("password", "passwd", "pwd")
 _SECRET = re.compile(r"passw|pwd|secret|token", re.IGNORECASE)
 _SYNONYMS = {
@@ -70,7 +70,7 @@ def parse_address(text: str) -> tuple[Address, str | None]:
         if text[found.end() :][:1] != "/" or not text[found.end() + 1 :]:
             raise InputError(say("Write this source as {scheme}:///name, or simply as its path.", scheme=scheme))
         path = text[found.end() + 1 :]
-        if scheme == "siard" and (parted := re.fullmatch(r"(.+)\?(\w+=[^?]*)", path)):
+        if scheme in ("siard", "noark4") and (parted := re.fullmatch(r"(.+)\?(\w+=[^?]*)", path)):
             return Address(scheme, parted[1], options=dict(parse_qsl(parted[2].replace("+", "%2B")))), None
         return Address(scheme, path), None
     try:

@@ -120,6 +120,8 @@ class Table:
     """In a package, views and queries are tables too. This is what it was in the first source."""
     made_by_archive: bool = False
     """In a package: its rows came from the archive's own SQL."""
+    held_in: tuple[str, ...] = ()
+    """The delivered files that hold its values, where it has no layout."""
 
     @property
     def name(self) -> str:

@@ -23,13 +23,14 @@ from ingestgui.sources.generic.kind import GENERIC
 from ingestgui.sources.kind import SourceKind
 from ingestgui.sources.mssql.kind import MSSQL
 from ingestgui.sources.mysql.kind import MYSQL
+from ingestgui.sources.noark4.kind import NOARK4
 from ingestgui.sources.oracle.kind import ORACLE
 from ingestgui.sources.package_kind import PACKAGE
 from ingestgui.sources.postgresql.kind import POSTGRESQL
 from ingestgui.sources.siard.kind import SIARD
 from ingestgui.sources.sqlite.kind import SQLITE
 
-KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, SIARD, FILES, PACKAGE, GENERIC)
+KINDS = (POSTGRESQL, MYSQL, ORACLE, MSSQL, SQLITE, ACCESS, SIARD, NOARK4, FILES, PACKAGE, GENERIC)
 
 
 class _Closable(Protocol):

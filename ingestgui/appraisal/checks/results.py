@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from ingestgui.model.check import Check, Status
 from ingestgui.model.text import say
@@ -11,7 +12,7 @@ from ingestgui.package.records import Event
 
 FILE = "file"
 """The kind of result that takes the place of all others where a table's file is damaged."""
-_STATUSES = {
+STATUS_WORDS = {
     Status.FAIL: say("Failed"),
     Status.INFO: say("Information"),
     Status.SKIPPED: say("Not checked"),
@@ -29,7 +30,7 @@ def latest_results(events: Sequence[Event]) -> list[Result]:
     """For each table those of the last event that checked it; failures first. checks.html chooses in the same way."""
     last = {check.table: event for event in events for check in event.checks}
     results = [Result(check, event) for event in events for check in event.checks if last[check.table] is event]
-    order = list(_STATUSES)
+    order = list(STATUS_WORDS)
     return sorted(results, key=lambda own: (order.index(own.check.status), own.check.table.casefold()))
 
 
@@ -38,10 +39,15 @@ def title(check: Check) -> str:
 
 
 def status_word(check: Check) -> str:
-    return _STATUSES[check.status]
+    return STATUS_WORDS[check.status]
 
 
-def summary(checks: Iterable[Check]) -> str:
+class Judged(Protocol):
+    @property
+    def status(self) -> Status: ...
+
+
+def summary(checks: Iterable[Judged]) -> str:
     counts = Counter(check.status for check in checks)
     return say(
         "Failed: {failed} · Passed: {passed} · Information: {info} · Not checked: {skipped}",

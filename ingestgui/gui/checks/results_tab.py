@@ -23,7 +23,7 @@ from ingestgui.model.progress import CancelToken, Progress
 from ingestgui.package.reader import Package, open_package
 from ingestgui.package.records import Event
 
-_SYMBOLS = {
+SYMBOLS = {
     Status.FAIL: ("bad", "bad"),
     Status.INFO: ("info", "info"),
     Status.SKIPPED: ("waiting", "quiet"),
@@ -89,7 +89,7 @@ class ChecksTab(QFrame):
         self.grid.show_rows(
             (_("Result"), _("Table"), _("What was checked"), _("Columns")),
             [cells for _own, cells in found],
-            symbols=[_SYMBOLS[own.check.status] for own in self.listed],
+            symbols=[SYMBOLS[own.check.status] for own in self.listed],
         )
         self.detail.show_result(None)
         self.grid.selectRow(0)

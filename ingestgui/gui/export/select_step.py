@@ -26,6 +26,7 @@ from ingestgui.gui.kit.theme import icon
 from ingestgui.gui.kit.widgets import button, line_edit, padded, panel, row, split, stack, tabs
 from ingestgui.gui.kit.words import _
 from ingestgui.gui.kit.work import Worker
+from ingestgui.gui.noark4.offer import Noark4Offer
 from ingestgui.gui.records.pane import RecordsPane
 from ingestgui.model.catalog import TableName
 from ingestgui.model.finding import Level, Notice
@@ -53,6 +54,7 @@ class SelectStep(Step):
         for own in (panel(stack(), "card"), self._table, self.file_panel):  # the first only until the tree is filled
             self._panels.addWidget(own)
         self.misfit, self.differences = Banner(), Remarks(_("Differences"), 110)
+        self._offer = Noark4Offer(draft)
         self.warnings = Remarks(_("Warnings"), 92)
         self._checking, self._preparing = Worker(self), Worker(self)
         self._checked: object = None
@@ -71,7 +73,7 @@ class SelectStep(Step):
             (_("Diagram"), self._diagram),
         )
         self.tabs.currentChanged.connect(lambda: self.table_panel.keep_pending())
-        content = stack(self.misfit, self.differences, self.tabs, grow=self.tabs)
+        content = stack(self._offer, self.misfit, self.differences, self.tabs, grow=self.tabs)
         content.setContentsMargins(14, 4, 14, 12)
         room.hold(panel(content))
         self.setLayout(stack(room))
@@ -177,6 +179,7 @@ class SelectStep(Step):
         draft, shown = self.draft, self.table_panel.table
         self.differences.show_remarks([("warning", text) for text in draft.differences])
         self.misfit.hide()
+        self._offer.refresh()
         if draft.differences:
             text = _("Adapting drops what refers to missing tables and columns, including filters on them.")
             self.misfit.say(

@@ -65,6 +65,10 @@ class Ticks:
         # An unclear table is taken as its file, so the tick of another sheet must not take that file.
         if table.layout and (unclear or not on or table.layout.file not in self._unclear_files):
             (self.files.add if on else self.files.discard)(table.layout.file)
+        if table.held_in and self.catalog:
+            unticked = (own for own in self.catalog.tables if own.id not in self.tables)
+            self.files.update(table.held_in)
+            self.files -= {path for own in unticked for path in own.held_in if path in table.held_in}
 
     def take_columns(self, table: Table, names: Iterable[str], on: bool) -> None:
         ticked = table.id in self.tables

@@ -3,14 +3,11 @@
 import re
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
 from ingestgui.model.address import Address
-from ingestgui.model.catalog import Catalog, Column, Consistency, Isolation, Table, TableName
-from ingestgui.model.delivery import DeliveredFile, Layout
-from ingestgui.model.errors import Cause, InputError, SourceError, disk_errors
+from ingestgui.model.catalog import Catalog, Column, Table, TableName
+from ingestgui.model.delivery import Layout
 from ingestgui.model.filter import Operand, Operator, is_number
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken
@@ -21,13 +18,13 @@ from ingestgui.sources.base import Reading
 from ingestgui.sources.dialect import SLOT
 from ingestgui.sources.files.catalog import read_catalog
 from ingestgui.sources.files.cells import is_empty
+from ingestgui.sources.files.folder import FolderSource, changed
 from ingestgui.sources.files.listing import described, list_files
 from ingestgui.sources.files.remarks import remarks
 from ingestgui.sources.files.tables import Offer, missing_result, read_rows
 from ingestgui.sources.files.tally import Met, Tally
-from ingestgui.sources.files.text_table import chunks
 from ingestgui.sources.files.unclear import Unclear
-from ingestgui.sources.staged import Record, Staged, StagedDialect
+from ingestgui.sources.staged import Record, StagedDialect
 
 _ORDERING = (Operator.LESS, Operator.AT_MOST, Operator.GREATER, Operator.AT_LEAST, Operator.BETWEEN)
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
@@ -44,16 +41,11 @@ class FilesDialect(StagedDialect):
         return super()._compare(column, operator, value)
 
 
-class Files(Staged):
+class Files(FolderSource):
     dialect = FilesDialect()
 
     def __init__(self, address: Address, cancel: CancelToken) -> None:
-        self._path = path = Path(address.path).absolute()
-        with disk_errors(path):
-            if not (path.is_dir() or path.is_file()):
-                raise InputError(say("There is no file or folder at {path}.", path=path))
-            self._root = path if path.is_dir() else path.parent
-        super().__init__(replace(address, path=str(path)), cancel)
+        super().__init__(address, cancel)
         self._layouts: Sequence[Layout] = ()
         self._offers: dict[TableName, Offer] = {}
         self._tallies: dict[TableName, Tally] = {}
@@ -71,18 +63,8 @@ class Files(Staged):
         self.catalog()
         offer = self._offers.get(table.id)
         if offer is None or offer.layout != table.layout:
-            raise _changed()
+            raise changed()
         return offer
-
-    def _check_unchanged(self, path: str) -> None:
-        if described(path, long_path(self._root / path).stat()) != self.catalog().file_by_path[path]:
-            raise _changed()
-
-    def read_file(self, file: DeliveredFile) -> Generator[bytes]:
-        with self.guarded():
-            self._check_unchanged(file.path)
-            yield from chunks(long_path(self._root / file.path), self.cancel)
-            self._check_unchanged(file.path)
 
     def records(self, table: Table, columns: Sequence[Column]) -> Generator[Record]:
         offer = self._offer(table)
@@ -160,17 +142,6 @@ class Files(Staged):
                 )
                 notices.append(Notice(Level.WARNING, "filter-on-text", text, column=column.name))
         return notices
-
-    def isolation(self, tables: Sequence[Table]) -> Isolation:
-        text = say("The files are read one after the other. One that changes during the export fails.")
-        return Isolation(Consistency.LOCKED, "sizes and times compared", text)
-
-    def begin_snapshot(self, tables: Sequence[Table]) -> Isolation:
-        return self.isolation(tables)
-
-
-def _changed() -> SourceError:
-    return SourceError(Cause.DATABASE, say("The file has changed since it was listed. Connect again."))
 
 
 def connect(address: Address, password: str | None, cancel: CancelToken) -> Files:

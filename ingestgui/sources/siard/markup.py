@@ -26,6 +26,10 @@ class Parser:
         self.expat.buffer_text, self.expat.buffer_size = True, 1 << 16
         self.expat.StartDoctypeDeclHandler = self._doctype
 
+    @property
+    def line(self) -> int:
+        return self.expat.CurrentLineNumber
+
     def _doctype(self, *_declared: object) -> NoReturn:
         text = say("“{name}” has a DOCTYPE, which SIARD does not use. Entities are never expanded.", name=self._name)
         raise SourceError(Cause.VALUE, text)
@@ -38,7 +42,7 @@ class Parser:
             text = say(
                 "“{name}” is not well-formed XML in line {line}: {reason}.",
                 name=self._name,
-                line=self.expat.CurrentLineNumber,
+                line=self.line,
                 reason=expat.ErrorString(self.expat.ErrorCode) or str(error),
             )
             raise SourceError(Cause.VALUE, text) from error

@@ -1,0 +1,1 @@
+"""The checks of a Noark 4 extraction in the window."""
