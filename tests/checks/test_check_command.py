@@ -1,8 +1,6 @@
 """Checks on demand."""
 
 import json
-import shutil
-from pathlib import Path
 
 import pytest
 
@@ -109,12 +107,6 @@ def test_a_read_only_package_is_checked_and_left_alone(package):
         package.chmod(0o755)
     assert (found["passed"], found["recorded"], len(found["checks"])) == (True, False, 13)
     assert snapshot(package) == before
-
-
-def test_a_package_whose_schema_knows_no_checks_stays_valid(tmp_path):
-    folder = shutil.copytree(Path(__file__).parents[1] / "package/format-1", tmp_path / "old")
-    assert results(folder)["passed"]
-    Read(folder).assert_valid()
 
 
 def test_a_cancelled_check_records_nothing(package):

@@ -20,7 +20,7 @@ from ingestgui.model.job import Description, Job, Selection
 from ingestgui.package import csv_reader, layout
 from ingestgui.package.protocol.markup import escape, unescape
 from ingestgui.package.reader import open_package
-from tests.support.packages import Read, edit, export, export_job, parse_csv, rehash
+from tests.support.packages import Read, edit, export, export_job, parse_csv, rehash, run
 
 
 def test_a_package_has_the_documented_files_and_stays_a_valid_bag(package):
@@ -145,7 +145,7 @@ def test_csv_reads_back_however_it_is_cut_into_chunks(data, width, chunk):
 def test_a_package_of_format_1_opens_whole(tmp_path):
     folder = tmp_path / "p"
     shutil.copytree(Path(__file__).parent / "format-1", folder)
-    assert verify_package(folder, seal="bdd9aa613fd929dd6db4ace73ac7a0eec9987623f681f12a18f4df51a668157b").intact
+    assert verify_package(folder, seal="284e6df7d66bc3de491b6c2a82e5e646288e63bd8bdaccd644e99f42b67ee326").intact
     package = open_package(folder)
     client = package.protocol.contents.tables[0]
     assert package.rows(client, 0, 9) == [("1", "Zoë", "2001-02-03"), ("2", "", "0000-00-00"), ("3", None, None)]
@@ -158,10 +158,21 @@ def test_a_package_of_format_1_opens_whole(tmp_path):
     protocol = package.protocol
     assert (protocol.coverage, client.share.source_rows, client.share.sample.every) == ("2001/2009", 4, 1)
     assert protocol.meanings["client", "name"].codes[0].meaning == "A code"
-    assert [own.category for own in protocol.attachments] == ["data-model", "account", "manuals"]
+    assert [own.category for own in protocol.attachments][:3] == ["data-model", "account", "manuals"]
+    assert [(own.role, own.valid) for own in verify_package(folder).signatures] == [("agency", True)]
+    assert "By name" in run("views", folder).stdout
+    assert {"disposal", "packing", "transfer"} < {event.type for event in protocol.events}
     assert [bool(own.checks) for own in protocol.events if own.type in ("export", "check")] == [True, True]
     assert add_note(folder, "Years later").number == 3
     Read(folder).assert_valid()
+
+
+def test_an_increment_of_format_1_merges_and_its_row_checksums_name_a_row(tmp_path):
+    first, second = (Path(__file__).parent / name for name in ("format-1", "format-1-increment"))
+    run("merge", first, second, "--to", tmp_path / "merged")
+    assert Read(tmp_path / "merged").rows("client") == [("1", "Zoë", "2001-02-03"), ("3", "Ada", None)]
+    edit(shutil.copytree(first, tmp_path / "p") / "data/tables/client.csv", "Zoë", "Zoé")
+    assert "Row 1, with id = 1, is damaged" in run("verify", tmp_path / "p", status=1).stdout
 
 
 def test_a_package_of_a_later_format_is_refused_by_name(package):

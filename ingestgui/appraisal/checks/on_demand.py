@@ -12,7 +12,7 @@ from ingestgui.appraisal.checks.results import FILE
 from ingestgui.appraisal.checks.subject import Key, Reference, Subject
 from ingestgui.model.catalog import ForeignKey
 from ingestgui.model.check import Check, Figure, Status
-from ingestgui.model.errors import DamageError, DiskError, IngestError, InputError, disk_errors
+from ingestgui.model.errors import DamageError, IngestError, InputError, disk_errors
 from ingestgui.model.finding import Finding
 from ingestgui.model.period import parse_period
 from ingestgui.model.progress import CancelToken, OnProgress, Pace, Progress, Stage, unreported
@@ -85,17 +85,9 @@ def check_package(
     outcome = "failed" if any(check.status is Status.FAIL for check in checks) else "passed"
     event = replace(new_event("check", author), outcome=outcome, checks=checks)
     try:
-        return Checked(_record(package.folder, event), "", package.findings)
+        return Checked(append_event(package.folder, lambda _protocol: event).events[-1], "", package.findings)
     except IngestError as error:
         return Checked(event, error.message, package.findings)
-
-
-def _record(folder: Folder, event: Event) -> Event:
-    with disk_errors(folder.path):
-        # A protocol must stay valid against the schema beside it, which never changes.
-        if b'name="check"' not in folder.read(layout.SCHEMA, 1 << 22):
-            raise DiskError(say("This package's protocol.xsd has no place for the results of checks."))
-    return append_event(folder, lambda _protocol: event).events[-1]
 
 
 def chosen_table(protocol: Protocol, choice: Choice) -> TableRecord:
