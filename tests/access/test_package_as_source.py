@@ -1,5 +1,7 @@
 """A smaller package from a package."""
 
+import shutil
+
 import pytest
 
 from ingestgui.api import ExportIncomplete, add_note, export_job, load_job
@@ -19,8 +21,18 @@ def where(column, operator, *values):
     return (Condition(column, Operator(operator), values),)
 
 
-@pytest.fixture
-def awkward(sqlite, tmp_path):
+@pytest.fixture(scope="module")
+def source(new_database):
+    with new_database("sqlite") as sqlite:
+        yield filled(sqlite)
+
+
+@pytest.fixture(scope="module")
+def awkward(source, tmp_path_factory):
+    return export(source, tmp_path_factory.mktemp("awkward"), "t", "one", "v")
+
+
+def filled(sqlite):
     sqlite.run(
         "CREATE TABLE t (name TEXT PRIMARY KEY COLLATE NOCASE, n INTEGER, words TEXT, data BLOB, anything)",
         "CREATE TABLE one (v TEXT)",
@@ -35,7 +47,7 @@ def awkward(sqlite, tmp_path):
     sqlite.insert("t", rows)
     sqlite.run("UPDATE t SET anything = CAST(x'ff' AS TEXT) WHERE n = 15")
     sqlite.insert("one", [("10",), (None,), ("",), ("2",)])
-    return export(sqlite, tmp_path, "t", "one", "v")
+    return sqlite
 
 
 def test_the_whole_comes_out_byte_for_byte_and_names_the_old_seal(awkward, tmp_path):
@@ -70,8 +82,8 @@ def test_the_whole_comes_out_byte_for_byte_and_names_the_old_seal(awkward, tmp_p
         {"master": True, "sample": Sample(every=4), "exclude_columns": ("anything",)},
     ],
 )
-def test_a_selection_gives_what_it_gives_from_the_database(awkward, sqlite, tmp_path, choice):
-    direct, cut = (export(own, tmp_path, Selection("t", **choice)) for own in (sqlite, str(awkward.folder)))
+def test_a_selection_gives_what_it_gives_from_the_database(awkward, source, tmp_path, choice):
+    direct, cut = (export(own, tmp_path, Selection("t", **choice)) for own in (source, str(awkward.folder)))
     assert direct.rows("t")
     assert cut.csv("t") == direct.csv("t")
     assert not list(cut.folder.glob("data/schema/trigger*"))
@@ -116,10 +128,11 @@ def test_whole_records_are_cut_out_on_the_command_line(package, tmp_path):
 
 @pytest.mark.parametrize("path", ["tables/t.csv", "lobs/t/0000/*c4*"])
 def test_damage_fails_its_table_by_name_and_spares_the_others(awkward, tmp_path, path):
-    damaged = next(awkward.folder.glob(f"data/{path}"))
+    folder = shutil.copytree(awkward.folder, tmp_path / "copy")
+    damaged = next(folder.glob(f"data/{path}"))
     edit(damaged, *(("trailing", "Trailing") if "csv" in path else ("x", "z")))
     with pytest.raises(ExportIncomplete, match=damaged.name) as caught:
-        export_job(job_for(str(awkward.folder)), tmp_path / "part")
+        export_job(job_for(str(folder)), tmp_path / "part")
     assert [failure.table for failure in caught.value.failures] == ["t"]
 
 
