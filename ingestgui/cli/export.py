@@ -38,8 +38,8 @@ from ingestgui.model.finding import Notice
 from ingestgui.model.job import Job
 from ingestgui.model.progress import CancelToken
 from ingestgui.package import wording
+from ingestgui.package.target import check_target, free_space
 from ingestgui.package.verification import verify_package
-from ingestgui.package.writer import check_target, free_space
 from ingestgui.sources.registry import open_source
 
 

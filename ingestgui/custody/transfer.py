@@ -18,8 +18,8 @@ from ingestgui.package import event_wording
 from ingestgui.package.fixity import CHUNK, Hasher
 from ingestgui.package.folder import Folder
 from ingestgui.package.records import Transfer
+from ingestgui.package.target import free_space
 from ingestgui.package.update import append_event, new_event
-from ingestgui.package.writer import free_space
 
 _FINDINGS_NAMED = 5
 _FLUSHED = 16 << 20

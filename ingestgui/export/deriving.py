@@ -23,8 +23,9 @@ from ingestgui.package.observations import Observations
 from ingestgui.package.records import Contents, KeyRecord, TableRecord
 from ingestgui.package.spill import Scratch
 from ingestgui.package.tag_files import Later
+from ingestgui.package.target import new_journal
 from ingestgui.package.update import current_user
-from ingestgui.package.writer import PackageWriter, new_journal
+from ingestgui.package.writer import PackageWriter
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,9 @@ from ingestgui.package.journal_entries import Begun, Written
 from ingestgui.package.leftovers import claims
 from ingestgui.package.originals import stored_paths
 from ingestgui.package.records import FileRecord, Protocol, now
+from ingestgui.package.target import check_target, is_sealed, new_journal
 from ingestgui.package.update import current_user
-from ingestgui.package.writer import PackageWriter, check_target, is_sealed, new_journal
+from ingestgui.package.writer import PackageWriter
 from ingestgui.sources.base import Source
 from ingestgui.sources.registry import open_source
 

@@ -25,8 +25,9 @@ from ingestgui.model.text import free_name, say
 from ingestgui.package import layout, wording
 from ingestgui.package.payload import Payload
 from ingestgui.package.records import Contents, Omission, TableRecord
+from ingestgui.package.target import check_target
 from ingestgui.package.update import check_author
-from ingestgui.package.writer import PackageWriter, check_target
+from ingestgui.package.writer import PackageWriter
 
 
 def merge_packages(

@@ -17,8 +17,8 @@ from ingestgui.package.fixity import CHUNK, HashedFile
 from ingestgui.package.folder import Folder
 from ingestgui.package.records import AttachmentRecord, Event, Protocol
 from ingestgui.package.staging import staging
+from ingestgui.package.target import free_space
 from ingestgui.package.update import append_event, check_author, new_event, updatable_protocol
-from ingestgui.package.writer import free_space
 from ingestgui.places import patiently
 
 

@@ -9,11 +9,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ingestgui.model.address import parse_address
 from ingestgui.model.check import Check
 from ingestgui.model.delivery import DeliveredFile
 from ingestgui.model.documentation import Attachment, Category, Meaning
-from ingestgui.model.errors import DiskError, InputError, disk_errors
+from ingestgui.model.errors import DiskError
 from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.text import say, sentences
 from ingestgui.package import formats, layout, pages
@@ -21,7 +20,7 @@ from ingestgui.package.copying import Copier, copy_checked
 from ingestgui.package.diagram import diagram_svg
 from ingestgui.package.examination import examine
 from ingestgui.package.fixity import HashedFile, Hasher
-from ingestgui.package.folder import JOURNAL, Folder
+from ingestgui.package.folder import Folder
 from ingestgui.package.journal import Journal, Line
 from ingestgui.package.journal_entries import Entry, Sealing
 from ingestgui.package.leftovers import SCRATCH, remove_empty_folders
@@ -40,45 +39,6 @@ _HOW_TO_RESUME = """To carry on, open this folder in ingestgui, or repeat the co
 Zum Fortsetzen diesen Ordner in ingestgui öffnen oder den Befehl mit --resume wiederholen.
 """
 _SYNCING = 8
-
-
-def check_target(target: Path, source: str = "", *, resume: bool = False) -> None:
-    """Refuse a place where a package would mix with, or replace, something else."""
-    delivery = parse_address(source)[0].path if source else ""
-    with disk_errors(target):
-        if delivery and target.resolve().is_relative_to(Path(delivery).resolve()):
-            raise InputError(say("The package must not lie inside its source, which is never written to."))
-        if os.path.lexists(target) and (not target.is_dir() or any(target.iterdir())):
-            unfinished = os.path.lexists(target / JOURNAL)
-            if not (resume and (unfinished or is_sealed(target))):
-                problem = say("{path} exists and is not an empty folder. Choose a new one.", path=target)
-                hint = say("Or carry on with the unfinished export in it: open the folder, or add --resume.")
-                raise InputError(sentences(problem, hint if unfinished else ""))
-        for parent in target.absolute().parents:
-            if parent.is_file():
-                raise InputError(say("{path} is a file, so no folder can be made in it.", path=parent))
-            if (parent / layout.PROTOCOL).exists() and (parent / layout.DECLARATION).exists():
-                raise InputError(say("{path} is a package. A new one must not lie inside it.", path=parent))
-
-
-def is_sealed(target: Path) -> bool:
-    names = (layout.PROTOCOL, layout.DECLARATION, layout.INCOMPLETE, JOURNAL)
-    return [os.path.lexists(target / name) for name in names] == [True, True, False, False]
-
-
-def new_journal(target: Path) -> Journal:
-    """Claims a new or empty folder. Fails if another export has just claimed it."""
-    check_target(target)
-    missing = [path for path in (target, *target.parents) if not path.exists()]
-    target.mkdir(parents=True, exist_ok=True)
-    for path in missing:
-        sync_folder(path.parent)
-    return Journal(target, new=True)
-
-
-def free_space(target: Path) -> int:
-    with disk_errors(target):
-        return shutil.disk_usage(next(path for path in (target, *target.absolute().parents) if path.exists())).free
 
 
 def _folders(paths: Iterable[str]) -> set[Path]:

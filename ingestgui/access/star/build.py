@@ -41,8 +41,9 @@ from ingestgui.package.payload import Payload, TableFiles
 from ingestgui.package.reader import open_package
 from ingestgui.package.records import AttachmentRecord, Contents, FileRecord, Software, TableRecord, now
 from ingestgui.package.spill import Scratch
+from ingestgui.package.target import check_target
 from ingestgui.package.update import check_author
-from ingestgui.package.writer import PackageWriter, check_target
+from ingestgui.package.writer import PackageWriter
 
 _RULES = {Role.FACT: Rule.FACT, Role.DIMENSION: Rule.DIMENSION, Role.COPY: Rule.COPY}
 

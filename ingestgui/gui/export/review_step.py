@@ -29,7 +29,7 @@ from ingestgui.model.errors import IngestError, InputError, JobError
 from ingestgui.model.finding import Notice
 from ingestgui.model.text import say
 from ingestgui.package.layout import plain_name
-from ingestgui.package.writer import check_target, free_space
+from ingestgui.package.target import check_target, free_space
 from ingestgui.sources.base import Source
 
 
