@@ -43,6 +43,10 @@ def new_file(target: Path) -> Iterator[Path]:
                 os.fsync(file.fileno())
             check_new(target)
             patiently(part.rename, target)
+        except PermissionError as error:
+            if str(error.filename) == str(part):  # a name that the user never chose, and cannot find
+                error.filename = str(target)
+            raise
         finally:
             with suppress(OSError):
                 part.unlink()

@@ -1,3 +1,4 @@
+import errno
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -10,9 +11,10 @@ from ingestgui.access import to_xlsx
 from ingestgui.access.result import Result, ResultColumn
 from ingestgui.access.saving import EXTENSIONS, save_result
 from ingestgui.model.catalog import Kind
-from ingestgui.model.errors import Cancelled, InputError
+from ingestgui.model.errors import Cancelled, DiskError, InputError
 from ingestgui.model.progress import CancelToken, unreported
 from ingestgui.model.values import Bare
+from ingestgui.package.outside import new_file
 from tests.support.packages import parse_csv, run
 
 TEXTS = ["=1+1", "007", "1e5", " a ", "", None, "a\0\x0b\r\nb", "_x0041_", "<b>&amp;🙂", "NULL", '1,"2"\n3']
@@ -106,3 +108,8 @@ def test_the_command_saves_only_a_new_file_outside_the_package(package, tmp_path
     assert [cell.value for cell in cells(target)][::2] == ["code", "EMG"]
     for wrong, said in ((target, "never overwritten"), (package / "a.csv", "inside"), (tmp_path / "a.xls", "must end")):
         assert said in run("query", package, sql, "--to", wrong, status=2).stderr
+
+
+def test_a_place_without_rights_is_named_as_the_user_gave_it(tmp_path):
+    with pytest.raises(DiskError, match=r"rows\.csv\. Check"), new_file(tmp_path / "rows.csv") as part:
+        raise PermissionError(errno.EACCES, "Permission denied", str(part))
