@@ -9,7 +9,8 @@ from pathlib import Path
 
 import platformdirs
 
-from ingestgui.model.errors import WINDOWS_IN_USE
+from ingestgui.model.errors import WINDOWS_IN_USE, InputError, disk_errors
+from ingestgui.model.text import say
 
 _HERE = Path(__file__).parent
 # A wheel has the resources inside the package; a checkout has them beside it.
@@ -62,6 +63,18 @@ def patiently(move: Callable[[Path], object], target: Path) -> None:
                 raise
         time.sleep(pause)
     move(target)
+
+
+def read_small(path: Path, limit: int, too_large: str) -> bytes:
+    """A file that the user names. One of more than `limit` bytes is refused, with this sentence, and not read whole."""
+    with disk_errors(path):
+        if not path.is_file():
+            raise InputError(say("There is no file at {path}.", path=path))
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    if len(data) > limit:
+        raise InputError(too_large)
+    return data
 
 
 def write_whole(path: Path, data: bytes) -> None:

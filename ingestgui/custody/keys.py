@@ -11,10 +11,11 @@ import pyrage
 from ingestgui.custody import age
 from ingestgui.custody.packed import is_age
 from ingestgui.custody.transfer import not_read_back
-from ingestgui.model.errors import InputError, disk_errors
+from ingestgui.model.errors import InputError
 from ingestgui.model.text import say
 from ingestgui.package import outside
 from ingestgui.package.records import Protection, now
+from ingestgui.places import read_small
 
 SHORTEST_PASSPHRASE = 12
 MOST_RECIPIENTS = 50
@@ -108,11 +109,7 @@ def make_key_pair(target: Path, passphrase: str | None = None) -> KeyPair:
 def _read(path: Path) -> bytes:
     if not os.path.isfile(path):  # noqa: PTH113 (Path's raises, with the name, for a key given in place of one)
         raise InputError(say("There is no such key file. Give the path of the file, not the key itself."))
-    with disk_errors(path), path.open("rb") as file:
-        data = file.read(LARGEST_KEY_FILE + 1)
-    if len(data) > LARGEST_KEY_FILE:
-        raise InputError(say("{path} is too large to be a key file.", path=path))
-    return data
+    return read_small(path, LARGEST_KEY_FILE, say("{path} is too large to be a key file.", path=path))
 
 
 def _lines(data: bytes) -> list[str]:

@@ -9,9 +9,10 @@ from ingestgui.access.star.design import Design, Group, Relation, Use
 from ingestgui.access.star.proposal import Proposal
 from ingestgui.jobfile.limits import check_limits
 from ingestgui.jobfile.section import Section
-from ingestgui.model.errors import InputError, JobError, disk_errors
+from ingestgui.model.errors import InputError, JobError
 from ingestgui.model.text import say
 from ingestgui.package.outside import new_file
+from ingestgui.places import read_small
 
 SIZE_LIMIT = 8 << 20
 _HEAD = """# The design of a star model, for: ingestgui star DIR --design THIS_FILE --to DIR2
@@ -57,13 +58,7 @@ def save_design(proposal: Proposal, path: Path) -> None:
 
 
 def load_design(path: Path) -> Design:
-    with disk_errors(path):
-        if not path.is_file():
-            raise InputError(say("There is no file at {path}.", path=path))
-        with path.open("rb") as file:
-            data = file.read(SIZE_LIMIT + 1)
-    if len(data) > SIZE_LIMIT:
-        raise InputError(say("{path} is larger than 8 MiB, so it is no design.", path=path))
+    data = read_small(path, SIZE_LIMIT, say("{path} is larger than 8 MiB, so it is no design.", path=path))
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         check_limits(text)

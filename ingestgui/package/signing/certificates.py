@@ -8,7 +8,8 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 
-from ingestgui.model.errors import InputError, disk_errors
+from ingestgui import places
+from ingestgui.model.errors import InputError
 from ingestgui.model.text import say
 
 SIZE_LIMIT = 1 << 20
@@ -26,14 +27,8 @@ E = TypeVar("E", bound=x509.ExtensionType)
 
 
 def read_small(path: Path) -> bytes:
-    with disk_errors(path):
-        if not path.is_file():
-            raise InputError(say("There is no file at {path}.", path=path))
-        with path.open("rb") as file:
-            data = file.read(SIZE_LIMIT + 1)
-    if len(data) > SIZE_LIMIT:
-        raise InputError(say("{path} has more than 1 MiB, so it is no file of keys or certificates.", path=path))
-    return data
+    too_large = say("{path} has more than 1 MiB, so it is no file of keys or certificates.", path=path)
+    return places.read_small(path, SIZE_LIMIT, too_large)
 
 
 def read_certificates(path: Path) -> list[x509.Certificate]:
