@@ -27,22 +27,17 @@ _SECTIONS = {
     "Packages": dict.fromkeys(("verify", "note", "show", "receipt"), "package"),
     "Using a package": {
         **dict.fromkeys(("browse", "views", "extract"), "browse"),
-        #
         **dict.fromkeys(("query", "search", "record"), "query"),
-        #
         "restore": "restore",
-        #
         "siard": "siard",
-        #
         "star": "star",
     },
-    "Living systems and custody": {
+    "A system that keeps running": {
         **dict.fromkeys(("merge", "diff"), "increments"),
-        #
         "disposal": "disposal",
-        #
+    },
+    "Hand-over and custody": {
         **dict.fromkeys(("sign", "trust"), "signing"),
-        #
         **dict.fromkeys(("pack", "unpack", "key-pair"), "transport"),
         "holdings": "holdings",
     },
@@ -121,6 +116,8 @@ def window(path: Path | None) -> None:
 @click.pass_context
 def commands(context: click.Context) -> None:
     """Archive the parts of a database that are worth keeping. Without a command, the window opens.
+
+    To begin, try “demo”. The usual way is “job”, “export”, and later “verify”.
 
     SOURCE is postgresql://user@host/database, mysql://…, oracle://…, mssql://…, or the path of a file or folder.
     A password is asked for, or taken from INGESTGUI_PASSWORD.

@@ -46,7 +46,7 @@ class StartPage(QFrame):
             ),
             _choice(
                 "package",
-                _("Open package"),
+                _("Open a package"),
                 _("Look inside a package, prove that it is intact, and add notes."),
                 self.choose_package,
             ),

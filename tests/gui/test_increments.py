@@ -22,6 +22,7 @@ def test_changes_are_exported_compared_and_merged_in_the_window(user, sqlite, tm
     assert (second / "data/tables/t.csv.checksums").exists()
 
     user.open(second)
+    assert user.page.badges.texts == ["Increment: only changes"]
     user.tab("Search and SQL")
     assert "is an increment" in user.page.queries.pane.banner.text
     user.use("Merge increments…")
@@ -31,6 +32,7 @@ def test_changes_are_exported_compared_and_merged_in_the_window(user, sqlite, tm
     user.click("Merge")
     user.click("Open the package")
     user.wait(lambda: user.page.opened.package.folder.path != second)
+    assert user.page.badges.texts == ["Merged, with deleted data"]
     assert Read(user.page.opened.package.folder.path).values("t", 1) == ["a", "<b>", "c"]
 
     user.open(second)

@@ -24,7 +24,7 @@ def press(user, dialog, name):
 
 def test_the_report_comes_first_and_the_file_only_after_restore(user, package):
     dialog, file = restore_dialog(user, package), package.with_suffix(".sqlite")
-    assert "Nothing was created yet" in press(user, dialog, "Next")
+    assert "nothing was created yet" in press(user, dialog, "Next")
     assert not file.exists()
     assert "Every value was read back" in press(user, dialog, "Restore")
     with closing(sqlite3.connect(file)) as restored:

@@ -30,7 +30,7 @@ def test_the_use_menu_writes_the_file_and_shows_its_warnings(user, source, tmp_p
     user.click("Number the rows of tables that have no primary key")
     user.click("Write the file")
     dialog = outcome(user)
-    assert dialog.banner.text.startswith("Written and read back, with warnings.")
+    assert dialog.banner.text.startswith("Written and read back, with warnings")
     assert "0000-00-00" in dialog.remarks.texts[0]
     siard = SiardRead(tmp_path / "mine.siard").assert_valid()
     assert (siard.files["header/metadata.xsd"], siard.rows("t")) == (official().read_bytes(), [("0000-00-00", "1")])

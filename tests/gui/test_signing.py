@@ -11,7 +11,7 @@ def test_a_package_is_signed_verified_trusted_and_found_changed(user, sqlite, tm
     package, own, other = export(sqlite, tmp_path).folder, signer(tmp_path, "<b>Office"), signer(tmp_path, "Other")
     user.open(package)
     pane = user.page.overview.signatures
-    assert not pane.isVisible()
+    assert not pane.isVisible() and not user.page.badges.texts
 
     def shown(tone, words):
         user.wait(
@@ -30,6 +30,7 @@ def test_a_package_is_signed_verified_trusted_and_found_changed(user, sqlite, tm
     assert not dialog.passphrase.text()
     user.click("Close")
     shown("waiting", "Verify the package")
+    assert user.page.badges.texts == ["Signed"]
     user.click("Verify")
     shown("warning", "Valid, but not trusted.")
 

@@ -40,3 +40,9 @@ def test_a_sentence_from_a_protocol_is_translated_and_other_text_is_not():
     assert "a, {b}" in translate(sentence, "de")
     assert translate(stored("Column “a” was added."), "de") == "Die Spalte „a“ ist hinzugekommen."
     assert translate("Tables", "de") == "Tables"
+
+
+def test_the_ellipsis_is_one_character_and_follows_a_space_in_german():
+    assert [text for pair in GERMAN.items() for text in pair if "..." in text] == []
+    assert [german for german in GERMAN.values() if re.search(r"[^\W\d]…", german)] == []
+    assert [english for english, german in GERMAN.items() if english.endswith("…") != german.endswith("…")] == []

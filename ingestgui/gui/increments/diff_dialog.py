@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from ingestgui.gui.kit.grid import Grid, Remarks, remarks_of
 from ingestgui.gui.kit.lazy import Mapped
 from ingestgui.gui.kit.task_dialog import PathField, TaskDialog, a_folder
-from ingestgui.gui.kit.widgets import Line, form, split, stack
+from ingestgui.gui.kit.widgets import Line, form, label, split, stack
 from ingestgui.gui.kit.words import _, number, said
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.package.opened import Opened
@@ -21,19 +21,19 @@ _EXAMPLES = 200
 
 class DiffDialog(TaskDialog):
     def __init__(self, parent: QWidget, opened: Opened) -> None:
-        super().__init__(parent, _("Compare two packages"), _("Compare"))
+        super().__init__(parent, _("Compare with another package"), _("Compare"))
         self._folder = folder = opened.package.folder.path
         self.earlier = PathField(_("Earlier package"), None, folder.parent, a_folder)
         self.later = PathField(_("Later package"), folder, folder.parent, a_folder)
         self.remarks, self._listed = Remarks(_("Changes of schema"), 110), Line(role="quiet")
         self.tables, self.rows = Grid(_("Tables"), stretch=0), Grid(_("Rows that differ"))
         self._differing: list[TableDiff] = []
-        self._grids = split(self.tables, self.rows, (420, 700))
-        self._grids.hide()
+        grids = split(self.tables, self.rows, (420, 700))
+        about = _("Shows which tables, columns and rows are new, changed or gone. Both packages are only read.")
         fields = form((_("Earlier package"), self.earlier), (_("Later package"), self.later))
-        result = stack(self._grids, self._listed, gap=4, grow=self._grids)
-        self.arrange_task(fields, self.remarks, result, grow=result, size=(1180, 660))
-        self.cancel_button.setText(_("Close"))
+        result = stack(grids, self._listed, gap=4, grow=grids)
+        self.arrange_task(label(about, "quiet"), fields, self.remarks, result, grow=result, size=(1180, 660))
+        self._list([])
         self.tables.row_chosen.connect(self._show_rows)
         for field in (self.earlier, self.later):
             field.edit.textChanged.connect(self._edited)
@@ -51,8 +51,8 @@ class DiffDialog(TaskDialog):
 
     def confirm(self) -> None:
         if (earlier := self.earlier.path) and (later := self.later.path):
-            self._grids.hide()
-            self._listed.clear()
+            self._list([])
+            self.cancel_button.setText(_("Cancel"))
             self.remarks.show_remarks([])
             compare = partial(diff_packages, earlier, later, examples=_EXAMPLES)
             self.run(lambda progress, cancel: compare(progress=progress, cancel=cancel), self._show)
@@ -60,12 +60,17 @@ class DiffDialog(TaskDialog):
     def _show(self, found: Diff) -> None:
         files = [("info", f"{name}: {said(CHANGES[change])}") for name, change in found.files]
         self.remarks.show_remarks([*remarks_of(found.schema), *files, *remarks_of(remarks(found))])
-        self._differing = [table for table in found.tables if table.differs]
+        self._list([table for table in found.tables if table.differs])
+        self.cancel_button.setText(_("Close"))
         if not found.differs:
             self.banner.say("good", _("No differences: the two packages have the same tables, columns and rows."))
-        rows = [(own.title, number(own.new), number(own.changed), number(own.gone)) for own in self._differing]
+
+    def _list(self, differing: list[TableDiff]) -> None:
+        self._differing = differing
+        self.rows.show_rows(_row_header(), [])
+        self._listed.clear()
+        rows = [(own.title, number(own.new), number(own.changed), number(own.gone)) for own in differing]
         self.tables.show_rows((_("Table"), _("New"), _("Changed"), _("Gone")), rows, (1, 2, 3))
-        self._grids.setVisible(bool(rows))
         self.tables.selectRow(0)
 
     def _show_rows(self, index: int) -> None:
@@ -73,6 +78,10 @@ class DiffDialog(TaskDialog):
             return said(CHANGES[row.change]), said(row_text(row)), values_text(row)
 
         table = self._differing[index]
-        self.rows.show_rows((_("Change"), _("Row"), _("Values")), Mapped(cells, table.rows))
+        self.rows.show_rows(_row_header(), Mapped(cells, table.rows))
         every = table.new + table.changed + table.gone
         self._listed.setText(_("Rows listed: {some} of {all}", some=len(table.rows), all=every))
+
+
+def _row_header() -> tuple[str, str, str]:
+    return _("Change"), _("Row"), _("Values")

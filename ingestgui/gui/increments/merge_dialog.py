@@ -29,13 +29,15 @@ class MergeDialog(TaskDialog):
         self.target = PathField(_("New folder"), Path(f"{folder}-{_('merged')}"), folder.parent, a_new_file)
         self.keep_deleted = QCheckBox(_("Also keep the rows, columns and tables since deleted, marked so"))
         self.remarks = Remarks(_("Warnings and notes"), 220)
-        chosen = row(self.packages, stack(button(_("Add…"), self._choose), self._remove, None), grow=self.packages)
-        self._form = panel(stack(chosen, form((_("New folder"), self.target)), self.keep_deleted, gap=12, grow=chosen))
+        editing = row(button(_("Add…"), self._choose), self._remove, None)
+        fields = form((_("New folder"), self.target))
         about = _(
             "A full package and the increments that follow it become one package, with the rows of the last export. "
             "Those that lie beside this one are listed for you. They are only read."
         )
-        self.arrange_task(label(about, "quiet"), self._form, self.remarks, grow=self._form, size=(860, 400))
+        parts = label(about, "quiet"), self.packages, editing, fields, self.keep_deleted
+        self._form = panel(stack(*parts, gap=12, grow=self.packages))
+        self.arrange_task(self._form, self.remarks, grow=self._form, size=(760, 400))
         self.target.edit.textChanged.connect(lambda text: self.main_button.setEnabled(bool(text.strip())))
         self._looking = Worker(self)
         self._looking.run(partial(chain_beside, folder), self._found, self.banner.fail)
@@ -71,4 +73,6 @@ class MergeDialog(TaskDialog):
         self._form.hide()
         self.remarks.show_remarks(remarks_of(contents.notices))
         extent = said(wording.extent(contents, size(contents.size)))
-        self.finish("good", extent, (_("Open the package"), show), heading=_("Merged and read back"))
+        self.finish(
+            "good", f"{merged.folder}\n{extent}", (_("Open the package"), show), heading=_("Merged and read back")
+        )

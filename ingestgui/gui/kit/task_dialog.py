@@ -30,7 +30,7 @@ def progress_text(progress: Progress) -> str:
     else:
         what = _("{table}: {rows} rows", table=progress.table, rows=progress.rows) if progress.rows else progress.table
     left = _("Time left: {left}", left=f"≈ {duration(progress.seconds_left)}") if progress.seconds_left else ""
-    return " · ".join(filter(None, (said(what), left)))
+    return " · ".join(filter(None, (said(what), left))) or _("Working…")
 
 
 def show_folder(folder: Path) -> Action:

@@ -39,7 +39,7 @@ class OverviewTab(QFrame):
             for name, value in wording.facts(protocol, size(contents.size), always_coverage=True)
         ]
         seal = label(wording.grouped(protocol.seal), "code", selectable=True)
-        self.remarks, self.left_out = Remarks(_("Notices"), 200), Grid(_("Left out"))
+        self.remarks, self.left_out = Remarks(_("Notices"), 200), Grid(_("Left out"), stretch=2)
         self.signatures = SignaturesPane(opened)
         left = stack(self.signatures, _FormCard(form(*facts, (_("Seal"), seal))), self.remarks, gap=10)
         if contents.omissions:
@@ -47,11 +47,14 @@ class OverviewTab(QFrame):
                 (said(wording.subject(own)), said(wording.omitted(own)), said(own.reason)) for own in contents.omissions
             ]
             self.left_out.show_rows((_("Left out"), _("Type"), _("Reason")), rows)
+            self.left_out.setColumnWidth(
+                1, min(220, self.left_out.columnWidth(1))
+            )  # a filter would push the reason out
             self.left_out.fit_height(10)
             left.addWidget(self.left_out)
         left.addStretch(1)
         self.notes = NotesPanel(opened)
         right = panel(stack(label(_("Notes on the package"), "heading"), self.notes, grow=self.notes))
-        self.setLayout(stack(padded(split(scrolling(left), right, (760, 480)))))
+        self.setLayout(stack(padded(split(scrolling(left), right, (830, 450)))))
         self.remarks.show_remarks(remarks_of(contents.notices))
         self.notes.show_notes(None)

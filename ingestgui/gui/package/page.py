@@ -16,6 +16,7 @@ from ingestgui.gui.kit.lazy import LazyTab
 from ingestgui.gui.kit.widgets import Line, button, label, line_edit, padded, panel, row, stack, tabs, text_edit
 from ingestgui.gui.kit.words import _, duration, said
 from ingestgui.gui.kit.work import Worker
+from ingestgui.gui.package.badges import Badges
 from ingestgui.gui.package.documentation_tab import DocumentationTab
 from ingestgui.gui.package.files_tab import FilesTab
 from ingestgui.gui.package.opened import Opened
@@ -74,13 +75,16 @@ class PackagePage(QFrame):
         self.use_button = button(_("Use"), symbol="arrow-down")
         if protocol:
             self.use_button.setMenu(uses_menu(self, self.opened))
+        self.verify_button.setShortcut("Ctrl+R")
+        self.use_button.setShortcut("Ctrl+U")
         self.opened.open_other.connect(self.open_path)
         self._bar = QProgressBar(textVisible=False, maximum=1000)
         self._bar.setAccessibleName(_("Progress"))
         back = button("", self.closed.emit, "flat", "back")
         back.setAccessibleName(_("Start page"))
         back.setToolTip(_("Start page"))
-        names = stack(None, Line(self.title, "title"), Line(str(path), "quiet"), None, gap=0)
+        self.badges, place = Badges(self.opened), Line(str(path), "quiet")
+        names = stack(None, Line(self.title, "title"), row(self.badges, place, gap=0, grow=place), None, gap=0)
         buttons = (self.resume_button, self.verify_button, self.seal_button, self.cancel_button, self.use_button)
         top = row(back, names, self.status, *buttons, gap=10)
         top.setStretch(1, 10)

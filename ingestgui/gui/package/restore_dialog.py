@@ -73,7 +73,7 @@ class RestoreDialog(TaskDialog):
             "and no table is ever overwritten."
         )
         self._target = scrolling(stack(label(text, "quiet"), self.form, None, gap=12))
-        self.tables, self.remarks = Grid(_("Tables"), stretch=1), Remarks(_("Remarks"), 230)
+        self.tables, self.remarks = Grid(_("Tables"), stretch=1), Remarks(_("Warnings and notes"), 230)
         self.compare = QCheckBox(_("Read every value back and compare it with the package"))
         self.compare.setChecked(True)
         self._back = button(_("Change the target"), lambda: self._show_plan(None), "flat")
@@ -141,7 +141,7 @@ class RestoreDialog(TaskDialog):
             self._back.setFocus()
             return
         tone = "warning" if warning or any(remark.level is Level.WARNING for remark in plan.remarks) else "info"
-        self.banner.say(tone, f"{_summary(plan)} {said(warning)}".strip(), heading=_("Ready. Nothing was created yet."))
+        self.banner.say(tone, f"{_summary(plan)}\n{said(warning)}".strip(), heading=_("Ready: nothing was created yet"))
 
     def _show_plan(self, plan: Plan | None) -> None:
         self._plan = plan
@@ -192,12 +192,10 @@ class RestoreDialog(TaskDialog):
         )
         folder = [show_folder(Path(plan.address.path).parent)] if plan.address.path else []
         self.finish(
-            "warning" if result.remarks else "good", f"{_summary(plan)} {checked}", *folder, heading=_("Restored")
+            "warning" if result.remarks else "good", f"{_summary(plan)}\n{checked}", *folder, heading=_("Restored")
         )
 
 
 def _summary(plan: Plan) -> str:
     target = plan.address.path or str(plan.address)
-    return _(
-        "Tables: {tables}. Rows: {rows}. Target: {target}.", tables=len(plan.tables), rows=plan.rows, target=target
-    )
+    return f"{target}\n" + _("Tables: {tables} · Rows: {rows}", tables=len(plan.tables), rows=plan.rows)

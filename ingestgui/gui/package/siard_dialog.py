@@ -47,7 +47,7 @@ class _Writing(TaskDialog):
 
     def _done(self, written: SiardFile) -> None:
         warned = any(notice.level is Level.WARNING for notice in written.notices)
-        heading = _("Written and read back, with warnings.") if warned else _("Written and read back.")
+        heading = _("Written and read back, with warnings") if warned else _("Written and read back")
         facts = {"tables": written.tables, "rows": written.rows, "size": size(written.size)}
         summary = f"{written.path}\n" + _("Tables: {tables} · Rows: {rows} · {size}", **facts)
         self._form.hide()

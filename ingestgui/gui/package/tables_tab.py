@@ -40,7 +40,7 @@ class TablesTab(QFrame):
             (_("Columns"), padded(self.meaning, self.columns, grow=self.columns)),
             (_("Notes"), padded(self.notes)),
             (_("Profile"), padded(self.profile)),
-            ("SQL", padded(self._sql)),
+            (_("SQL of the export"), padded(self._sql)),
         )
         detail = card(stack(self._name, self._about, gap=0), self.banner, self.tabs, margin=14, gap=6, grow=self.tabs)
         self.setLayout(stack(padded(split(self.list, detail, (260, 980)))))

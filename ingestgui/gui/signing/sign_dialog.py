@@ -1,11 +1,12 @@
 """Signs the package's seal."""
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ingestgui.gui.kit.task_dialog import PathField, TaskDialog, a_file
-from ingestgui.gui.kit.widgets import choice, choose, form, label, line_edit, panel, stack
+from ingestgui.gui.kit.widgets import choice, choose, form, label, panel, stack
 from ingestgui.gui.kit.words import _, said
 from ingestgui.gui.package.opened import Opened
+from ingestgui.gui.transport.passphrase import secret_edit
 from ingestgui.model.errors import IngestError
 from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.signature import Role, Signature
@@ -28,8 +29,7 @@ class SignDialog(TaskDialog):
         self.key = PathField(_("Key file"), None, self._package.parent, a_file)
         self.key.edit.setPlaceholderText(_("Your key with its certificate: a .p12 or .pfx file"))
         self.key.edit.textChanged.connect(lambda text: self.main_button.setEnabled(bool(text.strip())))
-        self.passphrase = line_edit(_("Passphrase"), _("It is not stored"))
-        self.passphrase.setEchoMode(QLineEdit.EchoMode.Password)
+        self.passphrase = secret_edit(_("Passphrase"), _("It is not stored"))
         about = _(
             "You sign the seal, and with it all the data. The package is verified first. Notes can still be added "
             "afterwards. A signature cannot be taken back."

@@ -59,7 +59,7 @@ class HoldingsDialog(TaskDialog):
 
     def _list(self, listed: list[Holding | Skipped]) -> None:
         self._listed = listed
-        header = (_("Result"), _("Folder"), _("Signatures"), _("Title"))
+        header = (_("Result"), _("Folder"), _("Digital signatures"), _("Title"))
         self.grid.show_rows(header, list(map(_cells, listed)), symbols=list(map(_symbol, listed)))
         self.remarks.show_remarks([])
         self._open.setEnabled(False)
