@@ -9,7 +9,7 @@ from ingestgui.disposal.sqlite import Sqlite
 from ingestgui.model.errors import InputError
 from ingestgui.model.lineage import PACKAGE_DRIVER, Descent
 from ingestgui.model.text import say
-from ingestgui.package.payload import refuse_increment
+from ingestgui.package.payload import refuse_increment, refuse_star
 from ingestgui.package.records import Protocol
 
 # The driver counts too: through any other, values have other archival forms.
@@ -26,6 +26,7 @@ _DIALECTS: dict[tuple[str, str], type[Dialect]] = {
 def dialect_of(protocol: Protocol) -> Dialect:
     contents, source = protocol.contents, protocol.contents.source
     refuse_increment(contents)
+    refuse_star(contents)
     if source.driver == PACKAGE_DRIVER:
         raise InputError(say("This package is a part of another package. Write the script from that one."))
     if any(own.descent is Descent.MERGED_WITH_DELETED for own in contents.ancestors):

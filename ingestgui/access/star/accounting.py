@@ -7,12 +7,11 @@ Rows are compared by a 64-bit hash of their values. Those of a dimension are hel
 from array import array
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain, compress, islice
 
 from ingestgui.access.browse.fields import code_meanings
 from ingestgui.access.star.design import Group, Relation
-from ingestgui.access.star.model import Model, Purpose, StarColumn, StarTable
+from ingestgui.access.star.model import Account, Model, Purpose, StarColumn, StarTable
 from ingestgui.access.star.workspace import column_named, compared_kinds
 from ingestgui.appraisal.checks.counting import tallies
 from ingestgui.appraisal.runs import field_texts
@@ -26,17 +25,6 @@ from ingestgui.package.orphans import unmatched
 from ingestgui.package.payload import TableFiles
 from ingestgui.package.records import TableRecord
 from ingestgui.package.spill import Scratch, Spill, in_runs
-
-
-@dataclass(frozen=True)
-class Account:
-    """Of one table of the original."""
-
-    table: TableRecord
-    found_in: dict[str, list[tuple[str, str]]]
-    """For each column, the new tables and columns that have its value for every row."""
-    tables: list[str]
-    files: int
 
 
 class Unaccounted(DamageError):

@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,10 @@ import duckdb
 from ingestgui.access import mixed
 from ingestgui.access.engine import Engine
 from ingestgui.access.star import describing, logbook, model_xml, wording
-from ingestgui.access.star.accounting import Account, Accountant
+from ingestgui.access.star.accounting import Accountant
 from ingestgui.access.star.design import Design
 from ingestgui.access.star.design_file import dump_design
-from ingestgui.access.star.model import Model, Purpose, Role, StarColumn, StarTable
+from ingestgui.access.star.model import Account, Model, Purpose, Role, StarColumn, StarPackage, StarTable
 from ingestgui.access.star.picture import model_svg
 from ingestgui.access.star.proposal import propose
 from ingestgui.access.star.selecting import select_rows
@@ -26,7 +26,6 @@ from ingestgui.access.star.workspace import Action, Rule, Workspace
 from ingestgui.export.carrying import carried_notes, carry_files
 from ingestgui.export.closing import software
 from ingestgui.export.deriving import Derived, Made, new_package, recheck, seal_derived
-from ingestgui.export.outcome import Exported
 from ingestgui.jobfile import parse_job
 from ingestgui.model.catalog import Kind
 from ingestgui.model.documentation import Category
@@ -46,13 +45,6 @@ from ingestgui.package.update import check_author
 from ingestgui.package.writer import PackageWriter
 
 _RULES = {Role.FACT: Rule.FACT, Role.DIMENSION: Rule.DIMENSION, Role.COPY: Rule.COPY}
-
-
-@dataclass(frozen=True)
-class StarPackage:
-    exported: Exported
-    model: Model
-    accounts: Sequence[Account]
 
 
 def make_stars(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ingestgui.access.star import wording
-from ingestgui.access.star.accounting import Account
+from ingestgui.access.star.model import Account
 from ingestgui.access.star.proposal import Outcome, Proposal
 from ingestgui.access.star.workspace import Action, Rule
 from ingestgui.language import translate

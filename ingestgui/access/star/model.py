@@ -1,12 +1,13 @@
 """The tables of a star package, and where each of their columns comes from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
 from ingestgui.access.star.design import Group, Relation
 from ingestgui.access.star.proposal import Proposal
+from ingestgui.export.outcome import Exported
 from ingestgui.model.catalog import Column
 from ingestgui.package.records import TableRecord
 
@@ -116,3 +117,21 @@ class Model:
         """Without its prefix."""
         table = self.by_name[name]
         return table.group.name if table.group else table.source.title
+
+
+@dataclass(frozen=True)
+class Account:
+    """Of one table of the original."""
+
+    table: TableRecord
+    found_in: Mapping[str, Sequence[tuple[str, str]]]
+    """For each column, the new tables and columns that have its value for every row."""
+    tables: Sequence[str]
+    files: int
+
+
+@dataclass(frozen=True)
+class StarPackage:
+    exported: Exported
+    model: Model
+    accounts: Sequence[Account]

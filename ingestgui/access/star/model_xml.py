@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from lxml import etree
 
-from ingestgui.access.star.accounting import Account
 from ingestgui.access.star.design import Group, Relation
-from ingestgui.access.star.model import Model, Purpose, Role, StarTable
+from ingestgui.access.star.model import Account, Model, Purpose, Role, StarTable
 from ingestgui.access.star.workspace import Action
 from ingestgui.package.protocol.markup import Element, add, add_text, serialise
 from ingestgui.package.records import TableRecord

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ingestgui.access.star import wording
-from ingestgui.access.star.model import Model, Purpose, Role, StarTable
+from ingestgui.access.star.model import Model, Purpose, StarTable
 from ingestgui.model.catalog import TableName
 from ingestgui.model.text import say
 from ingestgui.package.diagram.graph import Entity, Field, Graph, Reference
@@ -35,18 +35,22 @@ def _entities(table: StarTable, record: TableRecord) -> Iterator[Entity]:
         fields = tuple(Field(own.name, own.column.source_type) for own in shown)
         if number:
             kind = say("level of {dimension}", dimension=table.name)
-            yield Entity(_box(table.name, number), level.table.title, fields, (table.key(number),), kind=kind)
+            yield Entity(_box(table.name, number), level.table.title, fields, (table.key(number),), False, kind=kind)
         else:
-            key = (table.key(),) if table.role is Role.DIMENSION else record.primary_key
-            yield Entity(_box(table.name), table.name, fields, key, rows=record.rows, kind=wording.ROLES[table.role])
+            key, kind = (record.primary_key, record.key_declared), wording.ROLES[table.role]
+            yield Entity(_box(table.name), table.name, fields, *key, record.rows, kind=kind)
 
 
 def _references(table: StarTable, model: Model) -> Iterator[Reference]:
     for own in table.columns:
         if own.purpose is Purpose.REFERENCE:
             yield Reference(
-                _box(table.name, own.level), (own.name,), _box(own.target), (model.by_name[own.target].key(),)
+                _box(table.name, own.level),
+                (own.name,),
+                _box(own.target),
+                (model.by_name[own.target].key(),),
+                declared=False,
             )
         elif own.purpose is Purpose.KEY and own.level:
             below = _box(table.name, table.levels[own.level].below)
-            yield Reference(below, (own.name,), _box(table.name, own.level), (own.name,))
+            yield Reference(below, (own.name,), _box(table.name, own.level), (own.name,), declared=False)

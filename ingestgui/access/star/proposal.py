@@ -83,12 +83,13 @@ def _central(survey: Survey, edges: Edges) -> dict[str, str]:
     tables = {title: table for title, table in survey.tables.items() if table.type not in _DERIVED}
     parents = {title: {relation.parent for relation in own} - {title} for title, own in edges.items()}
     children = Counter(parent for title in tables for parent in parents[title])
+    filled = Counter(parent for title, table in tables.items() if table.rows for parent in parents[title])
     found: dict[str, str] = {}
     for title, table in tables.items():
         if not children[title]:
             found[title] = say("No other table refers to it.") if parents[title] else say("It stands alone.")
         elif (
-            children[title] == 1
+            filled[title] <= 1
             and sum(bool(parents[own]) for own in parents[title]) > 1
             and all(table.rows > survey.tables[own].rows for own in parents[title])
             and _is_dated(table)

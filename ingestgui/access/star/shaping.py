@@ -12,9 +12,9 @@ from ingestgui.model.catalog import Column, Kind
 from ingestgui.model.text import free_name
 
 _ID = re.compile(r"(?<=.)(?:[_ ](?i:id|no|nr|key|code)|(?<=[a-z])I[dD])$")
-_KEY = Column("", "BIGINT", Kind.INTEGER, nullable=False)
-_MARK = Column("is_unknown", "BOOLEAN", Kind.BOOLEAN, nullable=False)
-_MEANING = Column("", "", Kind.TEXT)
+_KEY = Column("", "bigint", Kind.INTEGER, nullable=False)
+_MARK = Column("is_unknown", "boolean", Kind.BOOLEAN, nullable=False)
+_MEANING = Column("", "text", Kind.TEXT)
 
 
 def shape(proposal: Proposal) -> Model:

@@ -8,16 +8,15 @@ from PySide6.QtWidgets import QWidget
 
 from ingestgui.access.star.design import Design
 from ingestgui.access.star.design_file import dump_design, load_design, save_design
-from ingestgui.access.star.model import Model
+from ingestgui.access.star.model import Model, StarPackage
 from ingestgui.access.star.proposal import propose
 from ingestgui.access.star.shaping import shape
 from ingestgui.access.star.survey import Survey, survey_package
 from ingestgui.access.star.wording import remarks
-from ingestgui.export.outcome import Exported
-from ingestgui.gui.kit.grid import Remarks, remarks_of
+from ingestgui.gui.kit.grid import Grid, Remarks, remarks_of
 from ingestgui.gui.kit.task_dialog import PathField, TaskDialog, a_file, a_new_file
 from ingestgui.gui.kit.widgets import button, form, label, padded, panel, row, stack, tabs
-from ingestgui.gui.kit.words import _, said, size
+from ingestgui.gui.kit.words import _, number, said, size
 from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.package.opened import Opened
 from ingestgui.gui.settings import save_later
@@ -25,8 +24,11 @@ from ingestgui.gui.star.levels import LevelsPane
 from ingestgui.gui.star.ticks import BusMatrix, CentralTables
 from ingestgui.model.errors import IngestError
 from ingestgui.model.progress import CancelToken, OnProgress
+from ingestgui.model.text import listed
 from ingestgui.package import wording
 from ingestgui.places import home, write_whole
+
+_SIZE = (1040, 660)
 
 
 def _keep(path: Path, model: Model) -> None:
@@ -66,14 +68,18 @@ class StarDialog(TaskDialog):
             None,
         )
         self._form = panel(stack(views, self.remarks, filing, form((_("New folder"), self.target)), grow=views))
+        self.accounts = Grid(_("Accounting"))
+        whole = stack(self._form, self.accounts)
         about = _("A second package with the same data, rearranged so that it is understood without the application.")
-        self.arrange_task(label(about, "quiet"), self._form, None, grow=self._form, size=(1040, 660))
+        self.arrange_task(label(about, "quiet"), whole, grow=whole, size=_SIZE)
+        self.accounts.hide()
+        self.resize(self.width(), min(self.height(), _SIZE[1]))  # the lists ask for more than a small screen has
         self.target.edit.textChanged.connect(self._offer)
         self.ended.connect(self._offer)
-        self.run(self._first_model, self._show)
+        self.run(self._first_model, self._begin)
 
     def _offer(self) -> None:
-        self._form.setVisible(bool(self.model))
+        self._form.setEnabled(bool(self.model))
         self.main_button.setEnabled(bool(self.model and self.target.path))
 
     def _first_model(self, progress: OnProgress, cancel: CancelToken) -> Model:
@@ -81,6 +87,10 @@ class StarDialog(TaskDialog):
         with suppress(IngestError):
             return _model(survey, load_design(self._autosaved))
         return _model(survey, Design())
+
+    def _begin(self, model: Model) -> None:
+        self._show(model)
+        self.central.setFocus()
 
     def _show(self, model: Model) -> None:
         self.model, self.design = model, model.proposal.design
@@ -119,13 +129,19 @@ class StarDialog(TaskDialog):
             folder, author = self._opened.package.folder.path, self._opened.settings.author
             self.run(partial(_make, folder, target, self.design, author), self._done)
 
-    def _done(self, made: Exported) -> None:
+    def _done(self, made: StarPackage) -> None:
         def show() -> None:
             self.accept()
-            self._opened.open_other.emit(made.folder)
+            self._opened.open_other.emit(made.exported.folder)
 
-        contents = made.protocol.contents
+        contents = made.exported.protocol.contents
         self._form.hide()
+        rows = [
+            (own.table.title, number(own.table.rows), number(len(own.found_in)), listed(own.tables))
+            for own in made.accounts
+        ]
+        self.accounts.show_rows((_("Table"), _("Rows"), _("Columns"), _("Found whole in")), rows, (1, 2))
+        self.accounts.show()
         extent = said(wording.extent(contents, size(contents.size)))
         heading = _("Every table, column and row of the original is accounted for")
         self.finish("good", extent, (_("Open the package"), show), heading=heading)
@@ -137,7 +153,7 @@ def _model(survey: Survey, design: Design) -> Model:
 
 def _make(
     folder: Path, target: Path, design: Design, author: str, progress: OnProgress, cancel: CancelToken
-) -> Exported:
+) -> StarPackage:
     from ingestgui.access.star.build import make_stars  # loading it would hold up the window
 
-    return make_stars(folder, target, design, author=author, progress=progress, cancel=cancel).exported
+    return make_stars(folder, target, design, author=author, progress=progress, cancel=cancel)

@@ -110,6 +110,7 @@ class BusMatrix(_TickGrid):
     def __init__(self, design: Callable[[], Design]) -> None:
         super().__init__(_("Bus matrix"), design)
         self._relations: dict[tuple[int, int], list[Relation]] = {}
+        self.horizontalHeader().setStretchLastSection(False)
 
     def show_model(self, model: Model) -> None:
         proposal, self._relations = model.proposal, {}

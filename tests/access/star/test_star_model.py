@@ -114,11 +114,11 @@ def test_it_can_be_browsed_restored_and_written_as_siard_with_its_model(stars, t
     assert "dim_Courses" in run("tables", tmp_path / "star.siard").stdout
 
 
-def test_a_star_package_is_no_basis_for_an_increment_or_another_star(stars, personnel, tmp_path):
+def test_a_star_package_is_no_basis_for_an_increment_a_disposal_or_another_star(stars, personnel, tmp_path):
     source = f"sqlite:///{personnel.folder.parent / 'source.sqlite'}"
     increment = ("export", "--source", source, *DESCRIBED, "--since", stars.folder)
-    for command in (increment, ("star", stars.folder)):
-        assert "is a star model" in run(*command, "--to", tmp_path / "new", status=2).stderr
+    for command in (increment, ("star", stars.folder), ("disposal", stars.folder)):
+        assert "is a star model" in run(*command, "--to", tmp_path / "new.sql", status=2).stderr
 
 
 def test_the_proposal_is_shown_saved_corrected_and_run(personnel, tmp_path):
