@@ -186,7 +186,7 @@ def test_the_period_can_be_stated_and_a_soft_change_of_period_is_no_fault(consis
 
 def test_records_that_need_the_parser_are_compared_like_the_others(folder):
     for name in ("SAKDOK.XML", "JOURNAL.XML", "JOURNPST.XML"):
-        change(folder / name, r"(Brev \d*[05] [^<]*)", r"<![CDATA[\1]]>", 0)
+        change(folder / name, r"(Brev \d*[05] [^<]*)", r"<![CDATA[\1]]><!-- a comment -->", 0)
     change(folder / "JOURNAL.XML", "<JP.SEKNR>7<", "<JP.SEKNR> 007<")
     assert Checked(folder).having("pass") == set(IDS) - set(COUNTING)
 

@@ -68,7 +68,8 @@ ODD = [
     "]]>",
     "\x01",
 ]
-texts = st.lists(st.sampled_from(GOOD * 6 + ODD), max_size=3).map("".join)
+pieces = st.lists(st.sampled_from(GOOD * 6 + ODD), max_size=3).map("".join)
+texts = pieces | pieces.map("<![CDATA[{}]]>".format)
 orders = st.sampled_from(["A", "AB", "ABC", "AC"] * 6 + ["", "BA", "B", "AX"])
 records = st.tuples(orders, st.tuples(texts, texts, texts), st.sampled_from(["", "\n "] * 8 + ODD[1:3]), st.booleans())
 

@@ -31,10 +31,10 @@ def test_an_extraction_is_checked_from_the_menu_and_its_report_saved(user, folde
     assert "2001/2003" in (tmp_path / "uttrekk-noark4.html").read_text()
 
 
-def test_a_connected_extraction_offers_the_checks_and_is_exported(user, consistent):  # noqa: F811
+def test_an_extraction_is_recognised_on_connecting_checked_and_exported(user, consistent):  # noqa: F811
     user.click("New export")
-    user.choose("Kind of source", "Noark 4 extraction")
-    user.type("Folder", str(consistent))
+    user.choose("Kind of source", "Delivered files")
+    user.type("File or folder", str(consistent))
     user.click("Connect")
     user.wait(lambda: user.page.step is user.page.select_step)
     user.click("Check the extraction…")

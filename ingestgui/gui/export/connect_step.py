@@ -14,7 +14,7 @@ from ingestgui.gui.export.doctor_dialog import DoctorDialog
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.export.step import Step
 from ingestgui.gui.kit.banner import Banner
-from ingestgui.gui.kit.widgets import button, card, row
+from ingestgui.gui.kit.widgets import button, card, choose, row
 from ingestgui.gui.kit.words import _, said
 from ingestgui.gui.kit.work import Worker
 from ingestgui.model.address import Address, parse_address
@@ -23,8 +23,10 @@ from ingestgui.model.delivery import Layout
 from ingestgui.model.errors import Cause, IngestError, InputError, SourceError
 from ingestgui.model.progress import CancelToken
 from ingestgui.package.wording import product
+from ingestgui.sources.files.kind import FILES
 from ingestgui.sources.kind import Place
-from ingestgui.sources.registry import kind_of, open_source
+from ingestgui.sources.noark4.kind import NOARK4
+from ingestgui.sources.registry import KINDS, kind_of, open_source
 
 _importing = Lock()
 """Two threads that import SQLAlchemy at once can each meet the other's half-made modules."""
@@ -54,6 +56,10 @@ def _connect(
     return _Connection(catalog, password or kept, "")
 
 
+def _is_noark4(catalog: Catalog) -> bool:
+    return any(name in catalog.file_by_path for (name,) in NOARK4.marks)
+
+
 def _import(module: str) -> None:
     with _importing, suppress(Exception):
         import_module(module)
@@ -67,7 +73,7 @@ class ConnectStep(Step):
             address = parse_address(draft.base.source)[0]
         self.form, self.banner = AddressForm(address), Banner()
         self.form.password.setText(draft.password or "")
-        self._worker = Worker(self)
+        self._worker, self._may_detect = Worker(self), not draft.base.source
         self._connected = self.complete_in(draft)
         self.form.edited.connect(self._edited)
         self.form.edited.connect(self._load_driver)
@@ -139,6 +145,11 @@ class ConnectStep(Step):
         self.state_changed.emit()
 
     def _done(self, connection: _Connection) -> None:
+        if self._may_detect and self.form.source_kind is FILES and _is_noark4(connection.catalog):
+            self._may_detect = False  # whoever then chooses the plain files again gets them
+            choose(self.form.kind, KINDS.index(NOARK4))
+            self.go_on()
+            return
         self._connected = True
         self.draft.password = connection.password
         self.draft.adopt(connection.catalog)

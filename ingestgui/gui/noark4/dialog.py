@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
@@ -52,7 +52,7 @@ class Noark4Dialog(TaskDialog):
         self._outcome: Outcome | None = None
         self.folder.edit.textChanged.connect(self._edited)
         self._edited()
-        self._fit()
+        self.resize(self.width(), self.heightForWidth(self.width()))
 
     def _edited(self) -> None:
         self.main_button.setEnabled(self.folder.path is not None)
@@ -62,10 +62,9 @@ class Noark4Dialog(TaskDialog):
         self._fit()
 
     def _fit(self) -> None:
-        if self._outcome is None and (layout := self.layout()):
-            self._fields.adjustSize()
-            layout.activate()
-            self.resize(self.width(), self.heightForWidth(self.width()))
+        """Until there are results, the dialog is only as high as its fields, which Qt knows a turn later."""
+        if self._outcome is None:
+            QTimer.singleShot(0, self, lambda: self.resize(self.width(), self.heightForWidth(self.width())))
 
     def confirm(self) -> None:
         if folder := self.folder.path:
@@ -84,7 +83,7 @@ class Noark4Dialog(TaskDialog):
         if self._outcome is None:
             room = self.screen().availableGeometry()
             centre = self.geometry().center()
-            self.resize(min(1240, room.width() - 40), min(760, room.height() - 60))
+            self.resize(min(1240, room.width() - 40), min(690, room.height() - 60))
             place = centre - self.rect().center()
             self.move(max(room.left(), place.x()), max(room.top(), place.y()))
         self._outcome = outcome

@@ -1,8 +1,9 @@
 """The fast path: a regular expression, made from the grammar, takes whole records that are plain and valid.
 
-Plain records have only bare tags, text and XML's own references. Any other record is left to the parser.
+Plain records have only bare tags, and fields of text or of one CDATA section. Any other record is left to the parser.
 """
 
+import html
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,11 @@ from itertools import chain, repeat, takewhile
 from ingestgui.sources.noark4.grammar import Grammar, Particle
 
 _SPACE = r"[ \n\t]*+"
-_TEXT = r"[^<\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]*+"
+_CONTROLS = r"\x00-\x08\x0b\x0c\x0e-\x1f"
+_TEXT = f"[^<{_CONTROLS}]*+"
+_WHOLE_CDATA = rf"<!\[CDATA\[(?>[^{_CONTROLS}]*?\]\]>)"
+_CDATA = re.compile(r"<!\[CDATA\[(.*?)\]\]>", re.DOTALL)
+_NO_CHARACTER = re.compile(r"[\ud800-\udfff\ufffe\uffff]")
 _NAME = re.compile(r"[A-Za-zÆØÅæøå_][A-Za-zÆØÅæøå0-9_.-]*")
 _EMPTY = re.compile(r"<([^<>/]+)/>")
 _REFERENCE = re.compile(r"&[#\w]{0,10};?")
@@ -71,7 +76,7 @@ class Shortcut:
         for part in self._parts(name):
             tag = re.escape(part.name)
             if self._is_field(part) and not part.repeats:
-                own = f"<{tag}(?:>{_TEXT}</{tag}>|/>){_SPACE}"
+                own = f"<{tag}(?:>{_TEXT}</{tag}>|/>|>{_WHOLE_CDATA}</{tag}>){_SPACE}"
                 pattern += f"(?:{own}|)" if part.optional else own
             elif nesting:
                 pattern += f"(?:{self._valid(part.name, nesting - 1)}{_SPACE}){part.times}"
@@ -98,6 +103,10 @@ class Shortcut:
 
     def batches(self, records: str) -> list[Batch] | None:
         """None if their text has something that XML forbids."""
+        if _has_no_character(records):
+            return None
+        if "!" in records:
+            records = _CDATA.sub(lambda found: html.escape(found[1], quote=False), records)
         escaped = "&" in records
         if ("]" in records and "]]>" in records) or (escaped and not all(map(_meant, {*_REFERENCE.findall(records)}))):
             return None
@@ -123,6 +132,15 @@ class Shortcut:
             following = pieces[width::width]
             batches.append(Batch(depth, count, columns))
         return batches
+
+
+def _has_no_character(text: str) -> bool:
+    """Whether it has a code that XML has no character for. Text that fits into Latin-1 is cleared at once."""
+    try:
+        text.encode("latin-1")
+    except UnicodeEncodeError:
+        return bool(_NO_CHARACTER.search(text))
+    return False
 
 
 @lru_cache(1024)
