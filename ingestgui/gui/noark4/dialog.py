@@ -45,14 +45,14 @@ class Noark4Dialog(TaskDialog):
         self.results = ResultsPane()
         top = form((_("Extraction"), row(self.folder, self._more, grow=self.folder)))
         below = stack(self.results, grow=self.results)
-        self.arrange_task(top, self._settings, below, grow=below, size=(860, 0))
         self._settings.hide()
         self.results.hide()
+        self.arrange_task(top, self._settings, below, grow=below, size=(860, 0))
         self.cancel_button.setText(_("Close"))
         self._outcome: Outcome | None = None
         self.folder.edit.textChanged.connect(self._edited)
         self._edited()
-        self.resize(self.width(), self.heightForWidth(self.width()))
+        self._fit()
 
     def _edited(self) -> None:
         self.main_button.setEnabled(self.folder.path is not None)

@@ -2,6 +2,7 @@
 
 import posixpath
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from ingestgui.model.errors import InputError, SourceError, disk_errors, explain
 from ingestgui.model.progress import CancelToken
 from ingestgui.model.text import listed, say
 from ingestgui.sources.files.listing import list_files
-from ingestgui.sources.noark4.index import Entry, Index, read_index, report_parts
+from ingestgui.sources.noark4.index import Entry, Index, read_index, report_parts, root_name
 from ingestgui.sources.noark4.markup import XmlFile
 from ingestgui.sources.noark4.standard import INDEX, REPORTS, StandardTable, standard_tables
 
@@ -92,11 +93,13 @@ class Extraction:
         self.tables: dict[str, Holding] = {}
         self._add_listed()
         self._add_unlisted()
+        if not self.index.entries:
+            self._add_by_root()
 
     def open(self, path: str) -> XmlFile:
         return XmlFile(self.root, path, self.cancel)
 
-    def find(self, name: str, beside: str | None = None) -> str:
+    def find(self, name: str, beside: str | None = None, taken: Collection[str] = ()) -> str:
         """In any case of letters and in any folder: best where the name says, then the least deep."""
         folder = self.home if beside is None else posixpath.dirname(beside)
         meant = posixpath.normpath(posixpath.join(folder, name.replace("\\", "/")))
@@ -104,7 +107,8 @@ class Extraction:
         def rank(path: str) -> tuple[bool, bool, int]:
             return path != meant, path.upper() != meant.upper(), path.count("/")
 
-        return min(self._by_name.get(base_name(name).upper(), ()), key=rank, default="")
+        paths = self._by_name.get(base_name(name).upper(), ())
+        return min((path for path in paths if path not in taken), key=rank, default="")
 
     def _find_index(self) -> str:
         path = self.find(f"{INDEX}.XML")
@@ -116,22 +120,23 @@ class Extraction:
     def _report(self, name: str) -> Holding:
         first = self.find(f"{name}.XML")
         parts = {f"{name}.XML": Part(f"{name}.XML", first)}
-        for own in report_parts(self.open(first)) if first else ():
+        named = report_parts(self.open(first)) if first else []
+        for own in named if len(named) > 1 else ():  # a single name is the file's own, however it is spelt
             parts.setdefault(base_name(own).upper(), Part(own, self.find(own, first)))
         return Holding(name, list(parts.values()))
 
     def _add_listed(self) -> None:
         reports = {path for report in self.reports.values() for path in report.paths}
         for entry in self.index.entries:
-            parts = [Part(file.name, self.find(file.name), file.records) for file in entry.files]
-            if parts and all(part.path in reports for part in parts):
+            if entry.files and all(self.find(file.name) in reports for file in entry.files):
                 continue
             name = entry.table.upper() if entry.table.upper() in standard_tables() else entry.table or "?"
             table = self.tables.setdefault(name, Holding(name))
             table.entries.append(entry)
-            for part in parts:
-                if all((own.path or own.name) != (part.path or part.name) for own in table.parts):
-                    table.parts.append(part)
+            earlier = {part.name.upper() for part in table.parts}
+            for file in entry.files:
+                if file.name.upper() not in earlier:
+                    table.parts.append(Part(file.name, self.find(file.name, taken=table.paths), file.records))
 
     def _add_unlisted(self) -> None:
         """A file with the standard's name for a table is taken if the index leads to none for that table."""
@@ -146,6 +151,16 @@ class Extraction:
             else:
                 table.parts.append(Part("", path))
             self.tables[name] = table
+
+    def _add_by_root(self) -> None:
+        """Without an index, only its root shows that a file continues a table."""
+        taken = self.described
+        folders = {self.home, *map(posixpath.dirname, taken)}
+        for path in (own.path for own in self.files if own.plain and own.path not in taken):
+            if path.upper().endswith(".XML") and posixpath.dirname(path) in folders:
+                name = root_name(self.open(path)).removesuffix(".TAB")
+                if name in standard_tables():
+                    self.tables.setdefault(name, Holding(name)).parts.append(Part("", path))
 
     @property
     def described(self) -> set[str]:

@@ -58,13 +58,20 @@ def _entry(info: Element) -> Entry:
     )
 
 
-def report_parts(file: XmlFile) -> list[str]:
-    """As far as they can be read. Whoever reads the report learns what is wrong with it."""
-    builder = _build(file, None)
-    top = builder.start("top", {})
+def _beginning(file: XmlFile) -> Element:
+    """An element around as much of it as can be read. Whoever reads the file learns what is wrong with it."""
+    top = _build(file, None).start("top", {})
     with suppress(SourceError, OSError), closing(file.texts()) as texts:
         file.parse(next(texts, ""))
-    return list(filter(None, map(_text, top.iter("PI.FILNAVN"))))
+    return top
+
+
+def report_parts(file: XmlFile) -> list[str]:
+    return list(filter(None, map(_text, _beginning(file).iter("PI.FILNAVN"))))
+
+
+def root_name(file: XmlFile) -> str:
+    return next((own.tag for own in _beginning(file)), "")
 
 
 def _text(element: Element | None) -> str:
