@@ -28,7 +28,7 @@ def build(engine: Engine, rows: int) -> None:
             day="DATE '1990-01-01' + (n % 12000)::int",
             moment="TIMESTAMP '2000-01-01' + n * INTERVAL '97 seconds'",
         )
-        before, origin, after = "", f"generate_series(1::bigint, {rows}) AS n", "VACUUM ANALYZE record;"
+        before, origin, after = "", f"generate_series(1::bigint, {rows}) AS n", "VACUUM ANALYZE record; CHECKPOINT;"
     elif engine.name == "mariadb":
         values = _VALUES.format(
             seven="7e0", day="'1990-01-01' + INTERVAL n % 12000 DAY", moment="'2000-01-01' + INTERVAL n * 97 SECOND"
