@@ -1,7 +1,9 @@
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from ingestgui.gui.package.uses import GROUPS
 from ingestgui.package.reader import open_package
-from tests.support.packages import edit
+from tests.support.packages import edit, export
 
 
 def test_a_note_that_was_only_typed_survives_closing(start, package):
@@ -88,3 +90,22 @@ def test_a_part_is_exported_from_the_open_package(user, package):
     user.export()
     contents = user.page.run_step.exported.protocol.contents
     assert ([table.title for table in contents.tables], contents.ancestors[0].seal) == (["district"], seal)
+
+
+def test_the_keyboard_verifies_and_opens_the_use_menu_past_its_headings(user, sqlite, tmp_path):
+    sqlite.run("CREATE TABLE t (v TEXT)")
+    user.open(export(sqlite, tmp_path).folder)
+    user.qtbot.keyClick(user.window, Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
+    user.wait(lambda: user.page.status.text.startswith("Intact"))
+    menu, reached = user.page.use_button.menu(), []
+
+    def walk():
+        for _step in menu.actions():
+            user.qtbot.keyClick(menu, Qt.Key.Key_Down)
+            reached.append(menu.activeAction().text())
+        menu.close()
+
+    menu.aboutToShow.connect(lambda: QTimer.singleShot(0, walk))
+    user.qtbot.keyClick(user.window, Qt.Key.Key_U, Qt.KeyboardModifier.ControlModifier)
+    user.wait(lambda: reached)
+    assert set(reached) == {use.title for group in GROUPS.values() for use in group}

@@ -52,7 +52,6 @@ class DiffDialog(TaskDialog):
     def confirm(self) -> None:
         if (earlier := self.earlier.path) and (later := self.later.path):
             self._list([])
-            self.cancel_button.setText(_("Cancel"))
             self.remarks.show_remarks([])
             compare = partial(diff_packages, earlier, later, examples=_EXAMPLES)
             self.run(lambda progress, cancel: compare(progress=progress, cancel=cancel), self._show)

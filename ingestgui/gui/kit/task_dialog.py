@@ -76,7 +76,7 @@ class TaskDialog(Dialog):
 
     def __init__(self, parent: QWidget, title: str, action: str) -> None:
         super().__init__(parent, title, action)
-        self._worker = Worker(self)
+        self._worker, self._leave = Worker(self), ""
         self._bar, self._doing = QProgressBar(textVisible=False), Line(role="quiet")
         self._bar.setAccessibleName(_("Progress"))
         self._progress = panel(stack(self._doing, self._bar, gap=4))
@@ -109,6 +109,8 @@ class TaskDialog(Dialog):
             self._rest()
             self.fail(error)
 
+        if not self.busy:
+            self._leave = self.cancel_button.text()  # Close, once there is a result
         worker.run(lambda cancel: work(partial(report, cancel), cancel), succeeded, failed)
         self.banner.hide()
         self._advance(Progress(Stage.READING))
@@ -135,6 +137,7 @@ class TaskDialog(Dialog):
 
     def _show_state(self) -> None:
         self._progress.setVisible(self.busy)
+        self.cancel_button.setText(_("Cancel") if self.busy else self._leave)
         for widget in (self._fields, self.main_button):
             widget.setEnabled(not self.busy)
         (self.cancel_button if self.busy else self.main_button).setFocus()

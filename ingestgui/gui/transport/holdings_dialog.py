@@ -43,7 +43,6 @@ class HoldingsDialog(TaskDialog):
     def confirm(self) -> None:
         if folder := self.folder.path:
             self._list([])
-            self.cancel_button.setText(_("Cancel"))
             work = partial(verify_holdings, folder, author=self._author)
             self.run(lambda progress, cancel: work(progress=progress, cancel=cancel), self._done)
 
