@@ -58,7 +58,9 @@ def prepare(extras: str) -> None:
 def commands_for(arguments: list[str]) -> list[list[str]]:
     task, rest = arguments[0], arguments[1:]
     if task == "test":
-        return [[PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *rest]]
+        # Under PYTHONDONTWRITEBYTECODE, every process that a test starts would else compile the checkout anew.
+        compiled = [PYTHON, "-m", "compileall", "-q", "-j0", "ingestgui"]
+        return [compiled, [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *rest]]
     if task == "benchmark":
         name = rest.pop(0) if rest and not rest[0].startswith("-") else "export_speed"
         return [[PYTHON, "-m", f"benchmarks.{name}", *rest]]
