@@ -1,4 +1,6 @@
+import gc
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,6 +15,10 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would search all tests and libraries for cycles
 
 
 @pytest.hookimpl(wrapper=True)
@@ -105,7 +111,18 @@ def sample(new_database):
         own.close()
 
 
+@pytest.fixture(scope="session")
+def example_home(tmp_path_factory):
+    """Generating the example's database takes longer than exporting it."""
+    folder = tmp_path_factory.mktemp("example")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("INGESTGUI_HOME", str(folder))
+        example_job()
+    return folder
+
+
 @pytest.fixture
-def package(tmp_path):
+def package(tmp_path, home, example_home):
     """A fresh package of the built-in example."""
+    shutil.copytree(example_home, home, dirs_exist_ok=True)
     return export_job(example_job(), tmp_path / "package").folder

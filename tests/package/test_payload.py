@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from ingestgui.model.errors import DamageError, InputError
@@ -8,15 +10,22 @@ from ingestgui.package.payload import InvalidText, Payload
 from ingestgui.package.reader import open_package
 from tests.support.packages import edit, export
 
-LONG = 'a"\n' * 3_000_000
+LONG = 'a"\nand more' * 850_000
+
+
+@pytest.fixture(scope="module")
+def exported(new_database, tmp_path_factory):
+    with new_database("sqlite") as sqlite:
+        sqlite.run("CREATE TABLE t (id INTEGER PRIMARY KEY, words TEXT, data BLOB, anything)")
+        rows = [(1, None, None, None), (2, "", b"", ""), (3, LONG, b"x" * 5000, 1.5), (4, "x", b"\0", b"\1")]
+        sqlite.insert("t", rows)
+        sqlite.run("INSERT INTO t VALUES (5, 'y', NULL, CAST(x'ff' AS TEXT)), (6, 'z', NULL, '12')")
+        return export(sqlite, tmp_path_factory.mktemp("payload")).folder
 
 
 @pytest.fixture
-def folder(sqlite, tmp_path):
-    sqlite.run("CREATE TABLE t (id INTEGER PRIMARY KEY, words TEXT, data BLOB, anything)")
-    sqlite.insert("t", [(1, None, None, None), (2, "", b"", ""), (3, LONG, b"x" * 5000, 1.5), (4, "x", b"\0", b"\1")])
-    sqlite.run("INSERT INTO t VALUES (5, 'y', NULL, CAST(x'ff' AS TEXT)), (6, 'z', NULL, '12')")
-    return export(sqlite, tmp_path).folder
+def folder(exported, tmp_path):
+    return shutil.copytree(exported, tmp_path / "copy")
 
 
 def read(folder):
