@@ -28,7 +28,7 @@ def composite_relations(
                 holders[ending].add(id_)
     proposed = defaultdict(list)
     for id_, names in keys.items():
-        values.holdings.cancel.check()
+        values.stock.cancel.check()
         key = [field for name in names for field in fields.get(id_, ()) if field.name == name]
         if len(key) == len(names) > 1:
             sharing = [set().union(*(holders.get(own, ()) for own in field.words.spellings)) for field in key]

@@ -28,7 +28,7 @@ def find_copies(studies: Mapping[TableName, Study], values: KeyValues) -> Copies
     flags, named = {}, set()
     in_use = {key.parent for study in read for key in study.table.foreign_keys if key.parent != study.table.id}
     for copy, original, rest in _suspects(read):
-        values.holdings.cancel.check()
+        values.stock.cancel.check()
         id_ = copy.table.id
         if id_ not in flags and id_ not in in_use and (found := _compared(copy, original, rest, values)):
             flags[id_], repeats = found
@@ -95,7 +95,7 @@ def _compared(copy: Study, original: Study, rest: Words, values: KeyValues) -> t
     Tables of one structure may as well hold one year each, so without a word such as "backup" the rows must match.
     """
     marked, related = _is_marked(rest), bool(rest)
-    label = values.holdings.catalog.label(original.table.id)
+    label = values.stock.catalog.label(original.table.id)
     unread = [{own.column.name for own in study.profile.columns if own.distinct is None} for study in (copy, original)]
     pairs = [(own, other) for own, other in _shared(copy, original) if own not in unread[0] and other not in unread[1]]
     whole = len(pairs) == len(copy.table.columns)

@@ -62,7 +62,7 @@ class RelationSearch:
         return key.declared_key or bool(keys and keys[0] is key and not key.table.primary_key)
 
     def _clues(self, child: Field) -> list[Clue]:
-        self._values.holdings.cancel.check()
+        self._values.stock.cancel.check()
         clues = [
             clue
             for clue in self._names.clues(child)
@@ -163,7 +163,7 @@ class RelationSearch:
         if rival and score(best) - score(rival) < 0.03:
             if best.strength < 0.45 and score(best) - score(rival) < _TIE:
                 return None
-            other = self._values.holdings.catalog.label(rival.parent.table.id)
+            other = self._values.stock.catalog.label(rival.parent.table.id)
             grounds.append(say("“{table}” would fit almost as well.", table=other))
             sure = False
         if child.profile.column.source_type == parent.profile.column.source_type:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 
-from ingestgui.appraisal.holdings import Effort, Holdings
 from ingestgui.appraisal.profile import SHOWN, Study, shortened
 from ingestgui.appraisal.results import Overlap
 from ingestgui.appraisal.runs import Run
+from ingestgui.appraisal.stock import Effort, Stock
 from ingestgui.appraisal.tally import Counts, Scratch, Tally, keep_within_budget, summed
 from ingestgui.model.catalog import NUMBERS, TEMPORAL, Column, Kind, Table, TableName
 from ingestgui.model.errors import InputError
@@ -38,10 +38,8 @@ class Keys:
 class KeyValues:
     """Takes values from the profiles where it can, and reads them where it must."""
 
-    def __init__(
-        self, holdings: Holdings, effort: Effort, scratch: Scratch, studies: Mapping[TableName, Study]
-    ) -> None:
-        self.holdings, self._effort, self._scratch, self._studies = holdings, effort, scratch, studies
+    def __init__(self, stock: Stock, effort: Effort, scratch: Scratch, studies: Mapping[TableName, Study]) -> None:
+        self.stock, self._effort, self._scratch, self._studies = stock, effort, scratch, studies
         self._read: dict[tuple[TableName, tuple[str, ...], bool], Keys] = {}
         self._loaded = lru_cache(4)(lambda tally: summed(tally.parts()))
 
@@ -57,7 +55,7 @@ class KeyValues:
         if len(columns) < len(names) or table.problem or table.row_security:
             raise InputError(table.problem or say("This login may not read it."))
         study = self._studies.get(table.id)
-        rows = self.holdings.count(table) if study is None or study.profile.rows is None else study.profile.rows
+        rows = self.stock.count(table) if study is None or study.profile.rows is None else study.profile.rows
         complete = self._effort.reads_keys(rows)
         if study and len(names) == 1 and not with_nulls and not (study.profile.sampled and complete):
             tally = study.tallies.get(names[0])
@@ -67,7 +65,7 @@ class KeyValues:
             if tally and tally.distinct <= _BATCH:
                 return Keys(table, columns, self._by_value(tally, kind), not study.profile.sampled)
         size = self._effort.sample_rows
-        runs = self.holdings.runs(table, columns) if complete else self.holdings.sample(table, columns, rows, size)
+        runs = self.stock.runs(table, columns) if complete else self.stock.sample(table, columns, rows, size)
         tally = Tally(self._scratch)
         for run in runs:
             tally = Tally(self._scratch) if run.afresh else tally
@@ -98,7 +96,7 @@ class KeyValues:
             value.strip().isdecimal() for value in parent.tally.examples
         )
         for batch in _batches(self.parts(child)):
-            self.holdings.cancel.check()
+            self.stock.cancel.check()
             missing, found = _without(batch, self.parts(parent)), set[str]()
             if missing and not parent.complete:
                 asked = self._to_ask(missing)
@@ -118,16 +116,16 @@ class KeyValues:
         return Overlap(rows, values, orphans, orphan_values, close, close_values, blanks, blank_values, exact)
 
     def _to_ask(self, missing: Collection[str]) -> list[str]:
-        most = (self.holdings.keys_at_once or len(missing)) * _QUESTIONS
+        most = (self.stock.keys_at_once or len(missing)) * _QUESTIONS
         return sorted(missing) if len(missing) <= most else random.Random(0).sample(sorted(missing), most)
 
     def _ask(self, parent: Keys, keys: Sequence[str], numeric: bool) -> set[str]:
         """A value is no orphan merely because its parent lies outside the parent's sample."""
-        found, step, loose = set[str](), self.holdings.keys_at_once or len(keys), _loosener(numeric)
+        found, step, loose = set[str](), self.stock.keys_at_once or len(keys), _loosener(numeric)
         wanted = set(map(loose, keys))
         for start in range(0, len(keys), step):
             some = [key.split(_JOINT) for key in keys[start : start + step]]
-            for run in self.holdings.among(parent.table, parent.columns, some):
+            for run in self.stock.among(parent.table, parent.columns, some):
                 found.update(key for key in _joined(run, False) if key is not None and loose(key) in wanted)
         return found
 

@@ -72,8 +72,8 @@ def _combinations(fields: Sequence[Field], referring: set[str], values: KeyValue
         return
     rows, cells = chosen[0].study.profile.rows or 0, list[list[str | None]]()
     table, columns = chosen[0].table, [own for field in chosen if (own := field.table.column(field.name))]
-    holdings = values.holdings
-    for run in holdings.runs(table, columns) if rows <= _GLANCE else holdings.sample(table, columns, rows, _GLANCE):
+    stock = values.stock
+    for run in stock.runs(table, columns) if rows <= _GLANCE else stock.sample(table, columns, rows, _GLANCE):
         cells = [[] for _ in chosen] if run.afresh else cells
         for earlier, more in zip(cells, run.cells, strict=True):
             earlier.extend(more)

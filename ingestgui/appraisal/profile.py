@@ -8,10 +8,10 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 from ingestgui.appraisal.extremes import all_numbers, extremes
-from ingestgui.appraisal.holdings import Effort, Holdings
 from ingestgui.appraisal.lobs import is_lob
 from ingestgui.appraisal.results import ColumnProfile, TableProfile
 from ingestgui.appraisal.runs import Run
+from ingestgui.appraisal.stock import Effort, Stock
 from ingestgui.appraisal.tally import Scratch, Tally, keep_within_budget
 from ingestgui.model.catalog import NUMBERS, Column, Kind, Table
 from ingestgui.model.errors import Cause, DamageError, DiskError, IngestError, InputError, SourceError
@@ -41,16 +41,16 @@ class Study:
     """A few values of each text column."""
 
 
-def profile_table(holdings: Holdings, table: Table, effort: Effort) -> Study:
+def profile_table(stock: Stock, table: Table, effort: Effort) -> Study:
     """Without tallies. Raises an IngestError where the table cannot be read."""
-    with closing(Scratch(holdings.cancel)) as scratch:
-        return _study(holdings, table, effort, scratch, lambda _rows: None, keep=False)
+    with closing(Scratch(stock.cancel)) as scratch:
+        return _study(stock, table, effort, scratch, lambda _rows: None, keep=False)
 
 
-def study_table(holdings: Holdings, table: Table, effort: Effort, scratch: Scratch, on_rows: OnRows) -> Study:
+def study_table(stock: Stock, table: Table, effort: Effort, scratch: Scratch, on_rows: OnRows) -> Study:
     """A table that cannot be read has a profile that says why."""
     try:
-        return _study(holdings, table, effort, scratch, on_rows, keep=True)
+        return _study(stock, table, effort, scratch, on_rows, keep=True)
     except IngestError as error:
         if not is_local(error):
             raise
@@ -65,30 +65,30 @@ def is_local(error: IngestError) -> bool:
     return isinstance(error, InputError | DamageError | DiskError)
 
 
-def _study(holdings: Holdings, table: Table, effort: Effort, scratch: Scratch, on_rows: OnRows, *, keep: bool) -> Study:
+def _study(stock: Stock, table: Table, effort: Effort, scratch: Scratch, on_rows: OnRows, *, keep: bool) -> Study:
     readable = [column for column in table.columns if column.readable]
     if table.problem or not readable:
         raise InputError(table.problem or say("This login may not read it."))
     if table.row_security:
         raise InputError(say("Row-level security hides rows from this login, so any figure would mislead."))
-    caveat, rows = holdings.caveat(table), holdings.count(table)
-    large = holdings.too_large(table, readable) if rows else set()
+    caveat, rows = stock.caveat(table), stock.count(table)
+    large = stock.too_large(table, readable) if rows else set()
     fetched, whole = [column for column in readable if column.name not in large], effort.reads_whole(rows)
     columns: Sequence[Column] = ()
     tallies: Sequence[Tally] = ()
     first: tuple[str | None, ...] = ()
     if fetched:
-        runs = holdings.runs(table, fetched) if whole else holdings.sample(table, fetched, rows, effort.sample_rows)
+        runs = stock.runs(table, fetched) if whole else stock.sample(table, fetched, rows, effort.sample_rows)
         columns, tallies, first = _count_values(runs, scratch, on_rows)
     read = tallies[0].rows if tallies else rows
     rows = read if whole else max(rows, read)  # a source in use may have changed since it was counted
     profiles, kept, examples = {}, {}, {}
     for column, tally in zip(columns, tallies, strict=True):
-        holdings.cancel.check()
+        stock.cancel.check()
         tally.finish()
         profile = replace(_describe(column, tally), nulls_exact=read == rows)
         if read < rows and not tally.distinct:
-            profile = _beyond_sample(profile, holdings.count_filled(table, column), rows)
+            profile = _beyond_sample(profile, stock.count_filled(table, column), rows)
         profiles[column.name] = profile
         if column.kind in (Kind.TEXT, Kind.MIXED):
             examples[column.name] = [own[:LONGEST_KEY] for own in tally.examples]
@@ -98,13 +98,13 @@ def _study(holdings: Holdings, table: Table, effort: Effort, scratch: Scratch, o
     for column in table.columns:
         if column.name in large:
             remark = say("Its values are large and were not fetched.")
-            nulls = max(0, rows - holdings.count_filled(table, column))
+            nulls = max(0, rows - stock.count_filled(table, column))
             profiles[column.name] = ColumnProfile(column, nulls, lob=True, remark=remark)
         elif not column.readable:
             remark = say("This login may not read it.")
             profiles[column.name] = ColumnProfile(column, None, lob=is_lob(column), remark=remark)
     ordered = tuple(profiles[column.name] for column in table.columns)
-    spread = read < rows and holdings.spreads(table)
+    spread = read < rows and stock.spreads(table)
     return Study(table, TableProfile(table.id, rows, ordered, read, spread, caveat=caveat), kept, first, examples)
 
 

@@ -10,12 +10,12 @@ from ingestgui.appraisal.composite_keys import composite_relations, without_impl
 from ingestgui.appraisal.copies import find_copies
 from ingestgui.appraisal.flags import flags_of, with_caveat
 from ingestgui.appraisal.foreign_keys import RelationSearch
-from ingestgui.appraisal.holdings import Effort, Holdings
 from ingestgui.appraisal.key_columns import Field, fields_of, targets
 from ingestgui.appraisal.overlap import KeyValues
 from ingestgui.appraisal.primary_keys import primary_key
 from ingestgui.appraisal.profile import Study, is_local, study_table
 from ingestgui.appraisal.results import Appraisal, Flag, Ground, KeySuggestion, Overlap
+from ingestgui.appraisal.stock import Effort, Stock
 from ingestgui.appraisal.tally import Scratch
 from ingestgui.log import logger
 from ingestgui.model.catalog import Catalog, Table, TableName
@@ -35,23 +35,23 @@ def stored_tables(catalog: Catalog) -> list[Table]:
 
 
 def appraise(
-    holdings: Holdings,
+    stock: Stock,
     tables: Sequence[Table],
     effort: Effort,
     stated: Sequence[Relation] = (),
     progress: OnProgress = unreported,
 ) -> Appraisal:
     """The suggestions do not depend on `stated`, whose relations only have their orphans counted."""
-    catalog = holdings.catalog
+    catalog = stock.catalog
 
     def comparing(share: float) -> None:
-        holdings.cancel.check()
+        stock.cancel.check()
         progress(Progress(Stage.CHECKING, fraction=_READING + (1 - _READING) * share))
 
-    with closing(Scratch(holdings.cancel)) as scratch:
-        studies = _study(holdings, tables, effort, scratch, progress)
+    with closing(Scratch(stock.cancel)) as scratch:
+        studies = _study(stock, tables, effort, scratch, progress)
         comparing(0)
-        values = KeyValues(holdings, effort, scratch, studies)
+        values = KeyValues(stock, effort, scratch, studies)
         copies = find_copies(studies, values)
         fields = fields_of(studies.values(), copies.named)
         related = {id_: own for id_, own in fields.items() if id_ not in copies.named}
@@ -82,16 +82,16 @@ def appraise(
     )
 
 
-def count_orphans(holdings: Holdings, link: Link, effort: Effort) -> Overlap:
+def count_orphans(stock: Stock, link: Link, effort: Effort) -> Overlap:
     """For one relation, without profiles."""
-    with closing(Scratch(holdings.cancel)) as scratch:
-        return _overlap(link, KeyValues(holdings, effort, scratch, {}))
+    with closing(Scratch(stock.cancel)) as scratch:
+        return _overlap(link, KeyValues(stock, effort, scratch, {}))
 
 
-def key_fault(holdings: Holdings, table: Table, columns: Sequence[str]) -> str:
+def key_fault(stock: Stock, table: Table, columns: Sequence[str]) -> str:
     """Why these columns are no primary key; empty if they are one. Reads them in all rows."""
-    with closing(Scratch(holdings.cancel)) as scratch:
-        tally = KeyValues(holdings, Effort(None), scratch, {}).keys(table, columns).tally
+    with closing(Scratch(stock.cancel)) as scratch:
+        tally = KeyValues(stock, Effort(None), scratch, {}).keys(table, columns).tally
     if tally.unique:
         return ""
     return say(
@@ -102,7 +102,7 @@ def key_fault(holdings: Holdings, table: Table, columns: Sequence[str]) -> str:
 
 
 def _overlap(link: Link, values: KeyValues) -> Overlap:
-    tables = values.holdings.catalog.by_id
+    tables = values.stock.catalog.by_id
     child, parent = values.keys(tables[link.child], link.columns), values.keys(tables[link.parent], link.parent_columns)
     return values.overlap(child, parent)
 
@@ -119,7 +119,7 @@ def _tolerating() -> Iterator[None]:
 
 
 def _study(
-    holdings: Holdings, tables: Sequence[Table], effort: Effort, scratch: Scratch, progress: OnProgress
+    stock: Stock, tables: Sequence[Table], effort: Effort, scratch: Scratch, progress: OnProgress
 ) -> dict[TableName, Study]:
     sizes = [table.estimated_rows or 0 for table in tables]
     weights = [1000 + (rows if effort.reads_whole(rows) else effort.sample_rows) for rows in sizes]
@@ -128,14 +128,14 @@ def _study(
     def report(table: Table, weight: int, started: float, rows: int) -> None:
         fraction = _READING * (done + min(rows, weight)) / total
         rate = rows / max(time.monotonic() - started, 1e-3)
-        label = holdings.catalog.label(table.id)
+        label = stock.catalog.label(table.id)
         progress(Progress(Stage.READING, label, rows, rate, fraction, pace.seconds_left(fraction)))
 
     for table, weight in zip(tables, weights, strict=True):
-        holdings.cancel.check()
+        stock.cancel.check()
         on_rows = partial(report, table, weight, time.monotonic())
         on_rows(0)
-        studies[table.id] = study_table(holdings, table, effort, scratch, on_rows)
+        studies[table.id] = study_table(stock, table, effort, scratch, on_rows)
         done += weight
     return studies
 

@@ -40,7 +40,7 @@ def traces(children: Sequence[Field], parents: Sequence[Field], values: KeyValue
         for example in child.examples:
             holders[example.strip()].append(child)
     for parent in parents:
-        values.holdings.cancel.check()
+        values.stock.cancel.check()
         if parent.tally.distinct < 3 or parent.family == "time":
             continue
         if parent.range and _runs_from_one(parent):

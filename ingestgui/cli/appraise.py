@@ -9,8 +9,8 @@ import click
 
 from ingestgui.appraisal import run
 from ingestgui.appraisal.accepting import accepted
-from ingestgui.appraisal.holdings import Effort, Holdings, PackageHoldings, SourceHoldings, is_package
 from ingestgui.appraisal.results import Appraisal, Ground
+from ingestgui.appraisal.stock import Effort, PackageStock, SourceStock, Stock, is_package
 from ingestgui.cli.appraisal_output import as_json, print_appraisal
 from ingestgui.cli.job_options import layout_options, layouts_of
 from ingestgui.cli.package import opened
@@ -109,10 +109,10 @@ def appraise(
     if target:
         _check_target(target, job_file, package, job.source)
 
-    def work(holdings: Holdings) -> Appraisal:
-        if problems := resolve(job, holdings.catalog).problems:
+    def work(stock: Stock) -> Appraisal:
+        if problems := resolve(job, stock.catalog).problems:
             raise JobError(say("The job does not fit the source:"), problems)
-        tables = _tables(holdings.catalog, names, views, package is not None)
+        tables = _tables(stock.catalog, names, views, package is not None)
         stages = set[Stage]()
         with showing_progress() as show:
 
@@ -124,14 +124,14 @@ def appraise(
                 stages.add(progress.stage)
 
             effort = Effort(None if all_rows else sample_above)
-            return run.appraise(holdings, tables, effort, job.relations, report)
+            return run.appraise(stock, tables, effort, job.relations, report)
 
     def connected(password: str | None, cancel: CancelToken) -> Appraisal:
         with open_source(job.source, password, cancel, job.layouts) as source:
-            return work(SourceHoldings(source, source.catalog(), cancel))
+            return work(SourceStock(source, source.catalog(), cancel))
 
     if package:
-        found = cancellable(lambda cancel: work(PackageHoldings.of(opened(package)[0], cancel)))
+        found = cancellable(lambda cancel: work(PackageStock.of(opened(package)[0], cancel)))
     else:
         found = with_password(job.source, use_keyring, lambda word: cancellable(lambda own: connected(word, own)))
     known = known_relations(found.catalog, job.relations)

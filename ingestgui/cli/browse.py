@@ -27,10 +27,10 @@ from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import suggestion
 from ingestgui.model.view import Order, View
 from ingestgui.package.event_wording import view_parts
+from ingestgui.package.history import Protocol
 from ingestgui.package.outside import check_new
 from ingestgui.package.payload import damaged
 from ingestgui.package.reader import Package, find_table
-from ingestgui.package.records import Protocol
 
 _OPERATOR = "|".join(
     rf"\s+{own}(?:\s+|$)" if own[0].isalpha() else rf"\s*{own}\s*" for own in sorted(Operator, key=len, reverse=True)

@@ -22,9 +22,9 @@ from ingestgui.model.finding import Damage, Finding
 from ingestgui.model.job import LANGUAGES
 from ingestgui.package import pages, signature_wording, wording
 from ingestgui.package.head_start import HeadStart
+from ingestgui.package.history import Protocol
 from ingestgui.package.notes import add_note, correct_note
 from ingestgui.package.reader import Package, find_table, open_package
-from ingestgui.package.records import Protocol
 from ingestgui.package.share_wording import share_text
 from ingestgui.package.verification import Verification, verify_begun
 

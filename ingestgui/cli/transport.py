@@ -15,7 +15,7 @@ from ingestgui.custody.unpack import protection_of, unpack_package
 from ingestgui.language import byte_size
 from ingestgui.model.errors import InputError
 from ingestgui.package import outside, wording
-from ingestgui.package.records import Protection
+from ingestgui.package.history import Protection
 
 _PATH = click.Path(path_type=Path)
 _VARIABLE = "INGESTGUI_PASSPHRASE"

@@ -15,7 +15,7 @@ from ingestgui.custody.packed import AGE_ARMOR
 from ingestgui.custody.tar import LARGEST_HEADER, Write, altered
 from ingestgui.model.errors import InputError
 from ingestgui.model.text import say
-from ingestgui.package.records import Protection
+from ingestgui.package.history import Protection
 
 Recipient = pyrage.x25519.Recipient | pyrage.ssh.Recipient
 Identity = pyrage.x25519.Identity | pyrage.ssh.Identity

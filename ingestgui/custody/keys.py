@@ -14,7 +14,8 @@ from ingestgui.custody.transfer import not_read_back
 from ingestgui.model.errors import InputError
 from ingestgui.model.text import say
 from ingestgui.package import outside
-from ingestgui.package.records import Protection, now
+from ingestgui.package.history import Protection
+from ingestgui.package.records import now
 from ingestgui.places import read_small
 
 SHORTEST_PASSPHRASE = 12

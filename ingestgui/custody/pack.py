@@ -27,10 +27,10 @@ from ingestgui.package import layout, outside
 from ingestgui.package.examination import examine
 from ingestgui.package.fixity import CHUNK, Hasher, checksum, parse_manifest
 from ingestgui.package.folder import Folder, is_updated
+from ingestgui.package.history import Protection, Protocol, Transfer
 from ingestgui.package.lock import locked
 from ingestgui.package.protocol.document import SIZE_LIMIT
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import Protection, Protocol, Transfer
 from ingestgui.package.update import check_author
 from ingestgui.package.verification import verify_package
 

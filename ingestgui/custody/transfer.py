@@ -17,7 +17,7 @@ from ingestgui.model.text import say, sentences
 from ingestgui.package import event_wording
 from ingestgui.package.fixity import CHUNK, Hasher
 from ingestgui.package.folder import Folder
-from ingestgui.package.records import Transfer
+from ingestgui.package.history import Transfer
 from ingestgui.package.target import free_space
 from ingestgui.package.update import append_event, new_event
 

@@ -16,7 +16,7 @@ from ingestgui.model.progress import CancelToken, OnProgress, unreported
 from ingestgui.model.text import say, sentences
 from ingestgui.package import layout, outside, wording
 from ingestgui.package.fixity import CHUNK, Hasher
-from ingestgui.package.records import Protection, Transfer
+from ingestgui.package.history import Protection, Transfer
 from ingestgui.package.update import check_author
 from ingestgui.package.verification import Verification, normal_seal, trusted_certificates, verify_package
 from ingestgui.places import long_path, patiently, sync_folder

@@ -14,8 +14,9 @@ from ingestgui.language import translate
 from ingestgui.model.catalog import Column, TableName
 from ingestgui.model.errors import InputError
 from ingestgui.model.text import say
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import Value
-from ingestgui.package.records import Protocol, TableRecord
+from ingestgui.package.records import TableRecord
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
 SHOWN = 10

@@ -9,8 +9,8 @@ from ingestgui.disposal.sqlite import Sqlite
 from ingestgui.model.errors import InputError
 from ingestgui.model.lineage import PACKAGE_DRIVER, Descent
 from ingestgui.model.text import say
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import refuse_increment, refuse_star
-from ingestgui.package.records import Protocol
 
 # The driver counts too: through any other, values have other archival forms.
 _DIALECTS: dict[tuple[str, str], type[Dialect]] = {

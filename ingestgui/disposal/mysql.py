@@ -7,8 +7,8 @@ from ingestgui.disposal.dialect import Dialect, miscounted, number
 from ingestgui.disposal.target import NULL, Target, is_hashed, is_invalid_text
 from ingestgui.model.catalog import NUMBERS, Column, Kind, TableName
 from ingestgui.model.text import say
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import Value
-from ingestgui.package.records import Protocol
 
 _AWKWARD = re.compile(r"[\x00-\x1f\\]")
 _MISREAD = re.compile(r"[\r\x1a\\]")

@@ -12,8 +12,9 @@ from ingestgui.model.catalog import TableName, TableType
 from ingestgui.model.errors import InputError
 from ingestgui.model.finding import Level, Notice
 from ingestgui.model.text import listed, say
+from ingestgui.package.history import Protocol
 from ingestgui.package.reader import find_table
-from ingestgui.package.records import Contents, Protocol, TableRecord
+from ingestgui.package.records import Contents, TableRecord
 
 _STORED = (TableType.TABLE, TableType.PARTITIONED, TableType.PARTITION)
 

@@ -17,10 +17,10 @@ from ingestgui.model.finding import Level, Notice
 from ingestgui.model.progress import CancelToken, OnProgress, Stage, Tally, unreported
 from ingestgui.model.text import say, sentences
 from ingestgui.package import layout
+from ingestgui.package.history import DisposalRecord
 from ingestgui.package.outside import check_new, new_file
 from ingestgui.package.payload import Payload, verified_payload
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import DisposalRecord
 from ingestgui.package.update import append_event, check_author, new_event
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 from ingestgui.model.documentation import Attachment, Meaning
 from ingestgui.model.text import say
 from ingestgui.package import layout
+from ingestgui.package.history import Event, NoteEntry, Protocol
 from ingestgui.package.payload import Payload
-from ingestgui.package.records import Event, NoteEntry, Protocol, TableRecord
+from ingestgui.package.records import TableRecord
 from ingestgui.package.writer import PackageWriter
 
 Titles = Mapping[tuple[int, str], TableRecord]

@@ -21,10 +21,11 @@ from ingestgui.model.lineage import Ancestor
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage
 from ingestgui.model.version import __version__
 from ingestgui.package import datapackage, descriptions, formats, layout, originals, pages
+from ingestgui.package.history import Protocol
 from ingestgui.package.journal_entries import Begun
 from ingestgui.package.observations import Observations
 from ingestgui.package.outline import Subject
-from ingestgui.package.records import Contents, Protocol, Software, TableRecord
+from ingestgui.package.records import Contents, Software, TableRecord
 from ingestgui.package.writer import PackageWriter
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ingestgui.model.errors import IngestError
 from ingestgui.model.text import say, sentences
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Sequence
 
-from ingestgui.appraisal.holdings import Effort, PackageHoldings, table_of
 from ingestgui.appraisal.profile import profile_table
 from ingestgui.appraisal.results import TableProfile
+from ingestgui.appraisal.stock import Effort, PackageStock, table_of
 from ingestgui.model import csv_writer
 from ingestgui.model.catalog import Catalog, SourceInfo
 from ingestgui.model.progress import CancelToken
@@ -20,9 +20,9 @@ _HEADER = ("position", "name", "rows", "nulls", "empty", "distinct", "least", "g
 def write_profiles(records: Sequence[TableRecord], writer: PackageWriter, cancel: CancelToken) -> None:
     """Every row is read, since the figures are sealed with the data."""
     catalog = Catalog(SourceInfo("", "", "", "", "", ""), "", tuple(map(table_of, records)))
-    holdings = PackageHoldings(catalog, Folder(writer.folder), records, writer.files, cancel)
+    stock = PackageStock(catalog, Folder(writer.folder), records, writer.files, cancel)
     for record, table in zip(records, catalog.tables, strict=True):
-        data = _document(profile_table(holdings, table, Effort(None)).profile)
+        data = _document(profile_table(stock, table, Effort(None)).profile)
         writer.add(layout.description_path(record.stem, "profile"), data, formats.CSV, record.title)
 
 

@@ -20,11 +20,11 @@ from ingestgui.model.progress import CancelToken, OnProgress
 from ingestgui.model.text import listed, say
 from ingestgui.package import layout
 from ingestgui.package.folder import JOURNAL, Folder
+from ingestgui.package.history import Protocol
 from ingestgui.package.journal import Journal, read_lines
 from ingestgui.package.journal_entries import Begun, Claim, Origin, Sealing, TableDone
 from ingestgui.package.leftovers import SCRATCH, remove_leftovers, strangers
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import Protocol
 from ingestgui.sources.base import Source
 from ingestgui.sources.generic.kind import GENERIC
 from ingestgui.sources.registry import kind_of

@@ -30,10 +30,11 @@ from ingestgui.model.lineage import Descent
 from ingestgui.model.period import parse_period
 from ingestgui.model.progress import CancelToken, OnProgress, Stage, unreported
 from ingestgui.model.text import say
+from ingestgui.package.history import Protocol
 from ingestgui.package.journal_entries import Begun, Written
 from ingestgui.package.leftovers import claims
 from ingestgui.package.originals import stored_paths
-from ingestgui.package.records import FileRecord, Protocol, now
+from ingestgui.package.records import FileRecord, now
 from ingestgui.package.target import check_target, is_sealed, new_journal
 from ingestgui.package.update import current_user
 from ingestgui.package.writer import PackageWriter

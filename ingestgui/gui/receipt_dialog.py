@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from ingestgui.gui.kit.paper_dialog import PaperDialog
 from ingestgui.gui.kit.words import _
 from ingestgui.package import pages
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 
 class ReceiptDialog(PaperDialog):

@@ -16,8 +16,9 @@ from ingestgui.model.text import say
 from ingestgui.model.values import Bare
 from ingestgui.package import layout
 from ingestgui.package.csv_reader import Block, cell
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import Payload, named_payload
-from ingestgui.package.records import Changes, Protocol
+from ingestgui.package.records import Changes
 from ingestgui.package.rows.matching import Matching
 from ingestgui.package.rows.row_file import Numbers, RowFile
 from ingestgui.package.rows.whole import Whole, basis_of, match, picked

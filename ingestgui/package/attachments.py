@@ -15,7 +15,7 @@ from ingestgui.package.copying import Copier
 from ingestgui.package.examination import failure_to_read
 from ingestgui.package.fixity import CHUNK, HashedFile
 from ingestgui.package.folder import Folder
-from ingestgui.package.records import AttachmentRecord, Event, Protocol
+from ingestgui.package.history import AttachmentRecord, Event, Protocol
 from ingestgui.package.staging import staging
 from ingestgui.package.target import free_space
 from ingestgui.package.update import append_event, check_author, new_event, updatable_protocol

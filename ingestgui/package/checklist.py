@@ -8,8 +8,8 @@ from enum import StrEnum
 from ingestgui.model.documentation import Category
 from ingestgui.model.text import say, sentences
 from ingestgui.package import layout
+from ingestgui.package.history import AttachmentRecord, Protocol
 from ingestgui.package.outline import Outline, package_outline
-from ingestgui.package.records import AttachmentRecord, Protocol
 
 _CATEGORIES = {
     Category.DATA_MODEL: (say("Data model"), say("A drawing of the tables and of the keys that join them.")),

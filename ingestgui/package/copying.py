@@ -14,7 +14,8 @@ from ingestgui.model.progress import CancelToken, OnProgress, Pace, Progress, St
 from ingestgui.model.text import say
 from ingestgui.package import formats
 from ingestgui.package.fixity import CHUNK, HashedFile, Hasher
-from ingestgui.package.records import AttachmentRecord, FileRecord
+from ingestgui.package.history import AttachmentRecord
+from ingestgui.package.records import FileRecord
 from ingestgui.places import long_path
 
 _SYNC_EVERY = 32

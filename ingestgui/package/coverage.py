@@ -8,7 +8,7 @@ from ingestgui.model.job import TEXT_LIMIT
 from ingestgui.model.period import parse_period
 from ingestgui.model.text import say
 from ingestgui.package.folder import Folder
-from ingestgui.package.records import Event, Protocol
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.update import append_event, new_event
 
 

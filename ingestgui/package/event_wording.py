@@ -9,7 +9,7 @@ from ingestgui.model.finding import Finding
 from ingestgui.model.text import say, sentences
 from ingestgui.model.view import NamedView, View
 from ingestgui.package import signature_wording, wording
-from ingestgui.package.records import AttachmentRecord, Event, Protocol
+from ingestgui.package.history import AttachmentRecord, Event, Protocol
 
 
 def details(protocol: Protocol, event: Event) -> Iterator[str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ingestgui.model.documentation import Lookup, Meaning
 from ingestgui.model.text import say
+from ingestgui.package.history import Protocol
 from ingestgui.package.outline import Place
-from ingestgui.package.records import Protocol
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from ingestgui.model.text import say
 from ingestgui.package.edits import Edit, edited
 from ingestgui.package.examination import failure_to_read
 from ingestgui.package.folder import Folder
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.lookups import read_codes
 from ingestgui.package.outline import package_outline
 from ingestgui.package.reader import find_table
-from ingestgui.package.records import Event, Protocol
 from ingestgui.package.update import append_event, check_author, new_event, updatable_protocol
 
 

@@ -7,8 +7,8 @@ from ingestgui.model.errors import InputError
 from ingestgui.model.job import TEXT_LIMIT
 from ingestgui.model.text import say, sentences, suggestion
 from ingestgui.package.folder import Folder
+from ingestgui.package.history import Event, Note, NoteEntry, Protocol
 from ingestgui.package.reader import find_table
-from ingestgui.package.records import Event, Note, NoteEntry, Protocol
 from ingestgui.package.update import append_event, new_event
 
 

@@ -9,7 +9,7 @@ from ingestgui.model.catalog import Column, Kind, TableName
 from ingestgui.model.documentation import Lookup, Meaning
 from ingestgui.model.errors import InputError
 from ingestgui.model.text import say, sentences, suggestion
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 Place = tuple[str, str]
 """A table's title, and a column's name or nothing."""

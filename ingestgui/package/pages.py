@@ -8,8 +8,9 @@ from ingestgui.language import byte_size, number, stored, translate
 from ingestgui.model.job import LANGUAGES
 from ingestgui.model.text import say
 from ingestgui.package import checklist, layout, meaning_wording, signature_wording, wording
+from ingestgui.package.history import Protocol
 from ingestgui.package.protocol.markup import escape
-from ingestgui.package.records import Contents, Protocol
+from ingestgui.package.records import Contents
 from ingestgui.package.share_wording import share_text
 from ingestgui.places import RESOURCES
 

@@ -13,8 +13,9 @@ from ingestgui.model.text import say, sentences, suggestion
 from ingestgui.package import csv_reader
 from ingestgui.package.examination import examine
 from ingestgui.package.folder import Folder
+from ingestgui.package.history import Protocol
 from ingestgui.package.lock import locked
-from ingestgui.package.records import Protocol, TableRecord
+from ingestgui.package.records import TableRecord
 
 _TEXT_SHOWN = 1 << 20
 

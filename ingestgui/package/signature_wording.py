@@ -3,7 +3,7 @@
 from ingestgui.model.signature import Role, Signature
 from ingestgui.model.text import say, sentences
 from ingestgui.package import wording
-from ingestgui.package.records import SignatureRecord
+from ingestgui.package.history import SignatureRecord
 
 LIMITS = say(
     "Not checked: whether a certificate was revoked, and the time of signing, which comes from the signer's own clock."

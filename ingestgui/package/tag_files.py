@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from ingestgui.model.version import __version__
 from ingestgui.package import layout, pages
 from ingestgui.package.fixity import checksum, dump_manifest
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.protocol.document import Document
 from ingestgui.package.protocol.markup import SCHEMA_FILE
-from ingestgui.package.records import Contents, Event, Protocol
+from ingestgui.package.records import Contents
 
 Later = Callable[[Protocol], Iterable[Event]]
 """Gives the events that follow the seal from the start."""

@@ -18,9 +18,10 @@ from ingestgui.package import layout, pages
 from ingestgui.package.examination import Examination, examine
 from ingestgui.package.fixity import checksum, extend_manifest, revise_manifest
 from ingestgui.package.folder import PENDING, PREPARING, UPDATE, Folder, pending_name
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.lock import locked
 from ingestgui.package.protocol.document import Document
-from ingestgui.package.records import Event, FileRecord, Protocol, now
+from ingestgui.package.records import FileRecord, now
 from ingestgui.package.staging import sweep
 from ingestgui.places import patiently, sync_folder, write_durably
 

@@ -22,8 +22,8 @@ from ingestgui.package.examination import Examination, examine, failure_to_read
 from ingestgui.package.fixity import CHUNK, Hasher
 from ingestgui.package.folder import Folder, not_plain
 from ingestgui.package.head_start import HeadStart
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.lock import locked
-from ingestgui.package.records import Event, Protocol
 from ingestgui.package.update import append_event, new_event
 from ingestgui.places import windows_form
 

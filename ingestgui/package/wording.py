@@ -7,19 +7,8 @@ from ingestgui.model.errors import InputError
 from ingestgui.model.lineage import PACKAGE_DRIVER, Descent
 from ingestgui.model.period import Period, parse_period
 from ingestgui.model.text import listed, say, sentences
-from ingestgui.package.records import (
-    Basis,
-    Contents,
-    Event,
-    FileFormat,
-    KeyRecord,
-    Note,
-    Omission,
-    Protection,
-    Protocol,
-    TableRecord,
-    Transfer,
-)
+from ingestgui.package.history import Event, Note, Protection, Protocol, Transfer
+from ingestgui.package.records import Basis, Contents, FileFormat, KeyRecord, Omission, TableRecord
 
 COVERAGE = say("Dates of coverage")
 _WORDS = {

@@ -21,11 +21,12 @@ from ingestgui.package.diagram import diagram_svg
 from ingestgui.package.examination import examine
 from ingestgui.package.fixity import HashedFile, Hasher
 from ingestgui.package.folder import Folder
+from ingestgui.package.history import AttachmentRecord, Event, Protocol
 from ingestgui.package.journal import Journal, Line
 from ingestgui.package.journal_entries import Entry, Sealing
 from ingestgui.package.leftovers import SCRATCH, remove_empty_folders
 from ingestgui.package.originals import keep_original
-from ingestgui.package.records import AttachmentRecord, Contents, Event, FileFormat, FileRecord, Protocol
+from ingestgui.package.records import Contents, FileFormat, FileRecord
 from ingestgui.package.table_writer import FILE_LIMIT, TableWriter
 from ingestgui.package.tag_files import Later, tag_files
 from ingestgui.package.update import new_event

@@ -7,8 +7,8 @@ from ingestgui.language import stored, translate
 from ingestgui.model.catalog import Definition, Kind, TableType
 from ingestgui.model.text import say
 from ingestgui.package import wording
+from ingestgui.package.history import Protocol
 from ingestgui.package.meaning_wording import codes_text
-from ingestgui.package.records import Protocol
 from ingestgui.package.share_wording import share_text
 from ingestgui.siard.column_types import SiardColumn
 from ingestgui.siard.plan import change_text

@@ -6,7 +6,7 @@ from ingestgui.model.catalog import Definition
 from ingestgui.model.text import say
 from ingestgui.model.version import __version__
 from ingestgui.package import wording
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 from ingestgui.siard.column_types import SiardColumn
 from ingestgui.siard.definitions import Trigger
 from ingestgui.siard.descriptions import Descriptions

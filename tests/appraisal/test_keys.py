@@ -1,6 +1,6 @@
 import pytest
 
-from ingestgui.appraisal.holdings import Effort
+from ingestgui.appraisal.stock import Effort
 from tests.support import keyless
 from tests.support.keyless import appraised, named, suggested
 from tests.support.oracle import oracle_url  # noqa: F401

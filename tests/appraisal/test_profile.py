@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from ingestgui.appraisal import tally
 from ingestgui.appraisal.extremes import extremes
-from ingestgui.appraisal.holdings import Effort, SourceHoldings
 from ingestgui.appraisal.run import appraise
+from ingestgui.appraisal.stock import Effort, SourceStock
 from ingestgui.model.catalog import Kind
 from ingestgui.model.errors import Cancelled
 from ingestgui.model.filter import Condition, Operator
@@ -128,7 +128,7 @@ def test_cancelling_stops_it(sample):
     cancel = CancelToken()
     with open_source(sample("chinook", "sqlite").url, None, cancel) as source, pytest.raises(Cancelled):
         catalog = source.catalog()
-        appraise(SourceHoldings(source, catalog, cancel), catalog.tables, Effort(), (), lambda _: cancel.cancel())
+        appraise(SourceStock(source, catalog, cancel), catalog.tables, Effort(), (), lambda _: cancel.cancel())
 
 
 def test_a_copy_is_sure_only_if_none_of_its_rows_would_be_lost(sqlite):

@@ -17,21 +17,12 @@ from ingestgui.model.errors import Cancelled
 from ingestgui.model.finding import Damage, Finding, Level, Notice
 from ingestgui.model.job import Description, Sample
 from ingestgui.model.progress import CancelToken
+from ingestgui.package.history import AttachmentRecord, Event, NoteEntry, Protocol
 from ingestgui.package.metadata import FORMATS, write_metadata
 from ingestgui.package.metadata.output import Output
 from ingestgui.package.protocol.markup import unescape
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import (
-    AttachmentRecord,
-    Basis,
-    Event,
-    FileFormat,
-    FileRecord,
-    NoteEntry,
-    Omission,
-    Protocol,
-    Share,
-)
+from ingestgui.package.records import Basis, FileFormat, FileRecord, Omission, Share
 from tests.support.databases import SHARED
 from tests.support.packages import edit, parse_csv, run, snapshot
 

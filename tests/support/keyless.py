@@ -5,8 +5,8 @@ import re
 import sqlite3
 from dataclasses import replace
 
-from ingestgui.appraisal.holdings import Effort, SourceHoldings
 from ingestgui.appraisal.run import appraise, stored_tables
+from ingestgui.appraisal.stock import Effort, SourceStock
 from ingestgui.model.progress import CancelToken
 from ingestgui.sources.registry import open_source
 from tests.support.databases import SHARED
@@ -26,7 +26,7 @@ def appraised(url, *, foreign_keys=True, primary_keys=True, effort=None):
             name: () for name, kept in (("foreign_keys", foreign_keys), ("primary_key", primary_keys)) if not kept
         }
         catalog = replace(catalog, tables=tuple(replace(table, **hidden) for table in catalog.tables))
-        return appraise(SourceHoldings(source, catalog, cancel), stored_tables(catalog), effort or Effort()), declared
+        return appraise(SourceStock(source, catalog, cancel), stored_tables(catalog), effort or Effort()), declared
 
 
 def suggested(appraisal):

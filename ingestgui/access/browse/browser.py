@@ -11,9 +11,10 @@ from ingestgui.access.browse.row_index import RowIndex
 from ingestgui.model.errors import Cancelled, InputError
 from ingestgui.model.progress import CancelToken, unreported
 from ingestgui.model.view import View
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import Payload, Value
 from ingestgui.package.reader import Package
-from ingestgui.package.records import Protocol, TableRecord
+from ingestgui.package.records import TableRecord
 
 if TYPE_CHECKING:
     from ingestgui.access.browse.copies import Copies

@@ -14,8 +14,9 @@ from ingestgui.model.filter import operands
 from ingestgui.model.matching import by_value
 from ingestgui.model.text import listed, say, sentences, suggestion
 from ingestgui.model.view import Join, View
+from ingestgui.package.history import Protocol
 from ingestgui.package.reader import find_table
-from ingestgui.package.records import Protocol, TableRecord
+from ingestgui.package.records import TableRecord
 
 MOST_PARTS = 100
 """Of a view's conditions, joins and sort columns, each."""

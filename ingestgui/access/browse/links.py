@@ -9,7 +9,8 @@ from ingestgui.model.filter import Condition, Operator, operands
 from ingestgui.model.matching import by_value
 from ingestgui.model.text import listed, say, sentences, suggestion
 from ingestgui.model.view import Join, View
-from ingestgui.package.records import KeyRecord, Protocol, TableRecord
+from ingestgui.package.history import Protocol
+from ingestgui.package.records import KeyRecord, TableRecord
 
 Values = Mapping[str, str | None]
 """A row, by its table's own column names."""

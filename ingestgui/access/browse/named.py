@@ -9,7 +9,7 @@ from ingestgui.model.job import TEXT_LIMIT
 from ingestgui.model.text import say, sentences, suggestion
 from ingestgui.model.view import NamedView, View
 from ingestgui.package.folder import Folder
-from ingestgui.package.records import Event, Protocol
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.update import append_event, check_author, new_event
 
 NAME_LIMIT = 200

@@ -13,8 +13,9 @@ from ingestgui.model.lineage import PACKAGE_DRIVER, Descent
 from ingestgui.model.text import say
 from ingestgui.model.version import __version__
 from ingestgui.package.definitions import read_definitions
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import Payload, damaged
-from ingestgui.package.records import FileRecord, Protocol, TableRecord
+from ingestgui.package.records import FileRecord, TableRecord
 from ingestgui.sources.sqlite.dialect import UNTYPED
 
 

@@ -36,9 +36,10 @@ from ingestgui.model.values import Cell, Rows
 from ingestgui.package import formats, layout, pages
 from ingestgui.package.fixity import Hasher
 from ingestgui.package.folder import Folder
+from ingestgui.package.history import AttachmentRecord
 from ingestgui.package.payload import Payload, TableFiles
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import AttachmentRecord, Contents, FileRecord, Software, TableRecord, now
+from ingestgui.package.records import Contents, FileRecord, Software, TableRecord, now
 from ingestgui.package.spill import Scratch
 from ingestgui.package.target import check_target
 from ingestgui.package.update import check_author

@@ -6,7 +6,7 @@ from ingestgui.access.star.design import Group, Relation
 from ingestgui.access.star.model import Purpose, StarColumn, StarTable
 from ingestgui.access.star.workspace import Named, Rule, Workspace, column_named, text_literal
 from ingestgui.model.text import say
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 
 def select_rows(table: StarTable, protocol: Protocol, workspace: Workspace) -> str:

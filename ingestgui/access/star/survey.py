@@ -12,9 +12,10 @@ from ingestgui.model.errors import InputError
 from ingestgui.model.progress import CancelToken, OnProgress, Stage, Tally, unreported
 from ingestgui.model.text import say
 from ingestgui.package import layout
+from ingestgui.package.history import Protocol
 from ingestgui.package.payload import Payload, refuse_increment, refuse_star
 from ingestgui.package.reader import Package
-from ingestgui.package.records import KeyRecord, Protocol, TableRecord
+from ingestgui.package.records import KeyRecord, TableRecord
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,10 @@ from ingestgui.model.relations import link_of
 from ingestgui.model.text import say, sentences, suggestion
 from ingestgui.package import layout
 from ingestgui.package.folder import Folder
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.payload import refuse_increment
 from ingestgui.package.reader import find_table, open_package
-from ingestgui.package.records import Event, KeyRecord, Protocol, TableRecord
+from ingestgui.package.records import KeyRecord, TableRecord
 from ingestgui.package.spill import Scratch
 from ingestgui.package.update import append_event, new_event
 

@@ -8,7 +8,7 @@ from typing import Protocol
 from ingestgui.model.check import Check, Status
 from ingestgui.model.text import say
 from ingestgui.package import wording
-from ingestgui.package.records import Event
+from ingestgui.package.history import Event
 
 FILE = "file"
 """The kind of result that takes the place of all others where a table's file is damaged."""

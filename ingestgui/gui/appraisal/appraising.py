@@ -8,9 +8,9 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, QSignalBlocker, Signal
 
 from ingestgui.appraisal.accepting import excluding, stating_all
-from ingestgui.appraisal.holdings import Effort, Holdings, SourceHoldings
 from ingestgui.appraisal.results import Appraisal, Flag, Ground, Overlap, TableProfile
 from ingestgui.appraisal.run import appraise, stored_tables
+from ingestgui.appraisal.stock import Effort, SourceStock, Stock
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.export.step import connected
 from ingestgui.gui.kit.work import Worker
@@ -24,13 +24,13 @@ from ingestgui.sources.base import Source
 T = TypeVar("T")
 
 
-def on_holdings(draft: Draft, work: Callable[[Holdings], T]) -> Callable[[CancelToken], T]:
+def on_stock(draft: Draft, work: Callable[[Stock], T]) -> Callable[[CancelToken], T]:
     """Work for a Worker."""
     catalog, tokens = draft.catalog, list[CancelToken]()
     assert catalog
 
     def with_source(source: Source) -> T:
-        return work(SourceHoldings(source, catalog, tokens[0]))
+        return work(SourceStock(source, catalog, tokens[0]))
 
     connecting = connected(draft, with_source)
 
@@ -79,12 +79,12 @@ class Appraising(QObject):
                 last = time.monotonic()
                 self._worker.post(tokens[0], lambda: self._advance(progress))
 
-        def work(holdings: Holdings) -> Appraisal:
-            tokens.append(holdings.cancel)
-            return appraise(holdings, tables, effort, stated, report)
+        def work(stock: Stock) -> Appraisal:
+            tokens.append(stock.cancel)
+            return appraise(stock, tables, effort, stated, report)
 
         self.error, self.progress = None, Progress(Stage.READING)
-        self._worker.run(on_holdings(self._draft, work), self._finished, self._failed)
+        self._worker.run(on_stock(self._draft, work), self._finished, self._failed)
         self.changed.emit()
 
     def cancel(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from ingestgui.appraisal.run import key_fault
-from ingestgui.gui.appraisal.appraising import decide_keys, on_holdings
+from ingestgui.gui.appraisal.appraising import decide_keys, on_stock
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.dialog import Dialog
 from ingestgui.gui.kit.focus import order_tab_stops
@@ -133,6 +133,6 @@ class PrimaryKeyDialog(_KeyDialog):
             decide_keys(self._draft, [(table.id, columns)])
             return self.accept()
 
-        work = on_holdings(self._draft, lambda holdings: key_fault(holdings, table, columns))
+        work = on_stock(self._draft, lambda stock: key_fault(stock, table, columns))
         self._worker.run(work, checked, self.banner.fail)
         return self.banner.say("waiting", _("Comparing keys…"))

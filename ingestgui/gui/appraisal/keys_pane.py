@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from ingestgui.appraisal.holdings import Effort
 from ingestgui.appraisal.results import Overlap
 from ingestgui.appraisal.run import count_orphans
-from ingestgui.gui.appraisal.appraising import decide_keys, on_holdings
+from ingestgui.appraisal.stock import Effort
+from ingestgui.gui.appraisal.appraising import decide_keys, on_stock
 from ingestgui.gui.appraisal.key_dialogs import PrimaryKeyDialog, RelationDialog
 from ingestgui.gui.appraisal.review_list import Entry, ReviewList
 from ingestgui.gui.export.draft import Draft
@@ -199,7 +199,7 @@ class KeysPane(ReviewList[Key]):
             if own.subject.relation and own.subject.relation.link == link:
                 self.grid.selectRow(line)
         if tables[link.child].stores_rows and tables[link.parent].stores_rows:
-            work = on_holdings(self.draft, lambda holdings: count_orphans(holdings, link, Effort()))
+            work = on_stock(self.draft, lambda stock: count_orphans(stock, link, Effort()))
             self._counting.run(work, counted, self.notice.fail)
             self.notice.say("waiting", _("Counting the orphans…"), (_("Cancel"), stop))
 

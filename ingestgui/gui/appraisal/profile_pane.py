@@ -6,10 +6,10 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame
 
 from ingestgui.appraisal.flags import flags_of
-from ingestgui.appraisal.holdings import Effort, Holdings, PackageHoldings
 from ingestgui.appraisal.profile import profile_table
 from ingestgui.appraisal.results import ColumnProfile, Flag, TableProfile
-from ingestgui.gui.appraisal.appraising import Appraising, accept_flags, is_accepted, on_holdings
+from ingestgui.appraisal.stock import Effort, PackageStock, Stock
+from ingestgui.gui.appraisal.appraising import Appraising, accept_flags, is_accepted, on_stock
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import Banner
 from ingestgui.gui.kit.grid import Grid
@@ -26,8 +26,8 @@ _READ_UNASKED = 100_000
 _Found = tuple[TableProfile, list[Flag]]
 
 
-def _read(holdings: Holdings, id_: TableName, effort: Effort) -> _Found:
-    study = profile_table(holdings, holdings.catalog.by_id[id_], effort)
+def _read(stock: Stock, id_: TableName, effort: Effort) -> _Found:
+    study = profile_table(stock, stock.catalog.by_id[id_], effort)
     return study.profile, flags_of(study)
 
 
@@ -160,7 +160,7 @@ class SourceProfile(_ProfileView):
         return (profile, self._appraising.flags.get(id_, [])) if profile else None
 
     def work(self, id_: TableName, effort: Effort) -> Callable[[CancelToken], _Found]:
-        return on_holdings(self._draft, lambda holdings: _read(holdings, id_, effort))
+        return on_stock(self._draft, lambda stock: _read(stock, id_, effort))
 
     def keep(self, found: _Found) -> None:
         self._appraising.note_profile(*found)
@@ -199,7 +199,7 @@ class PackageProfile(_ProfileView):
 
     def work(self, id_: TableName, effort: Effort) -> Callable[[CancelToken], _Found]:
         package = self._opened.package
-        return lambda cancel: _read(PackageHoldings.of(package, cancel), id_, effort)
+        return lambda cancel: _read(PackageStock.of(package, cancel), id_, effort)
 
     def keep(self, found: _Found) -> None:
         self._profiles[found[0].id] = found[0], []

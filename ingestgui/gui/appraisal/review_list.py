@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelectionModel
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QFrame, QProgressBar, QPushButton
 
-from ingestgui.appraisal.holdings import Effort
+from ingestgui.appraisal.stock import Effort
 from ingestgui.gui.appraisal.appraising import Appraising
 from ingestgui.gui.export.draft import Draft
 from ingestgui.gui.kit.banner import Banner

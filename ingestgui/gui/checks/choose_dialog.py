@@ -14,7 +14,7 @@ from ingestgui.gui.kit.widgets import choice, choose, form, label, line_edit
 from ingestgui.gui.kit.words import _
 from ingestgui.model.errors import InputError
 from ingestgui.model.period import parse_period
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 
 class ChooseDialog(Dialog):

@@ -20,8 +20,8 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.model.check import Status
 from ingestgui.model.errors import IngestError
 from ingestgui.model.progress import CancelToken, Progress
+from ingestgui.package.history import Event
 from ingestgui.package.reader import Package, open_package
-from ingestgui.package.records import Event
 
 SYMBOLS = {
     Status.FAIL: ("bad", "bad"),

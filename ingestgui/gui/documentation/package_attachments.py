@@ -18,8 +18,8 @@ from ingestgui.model.progress import CancelToken
 from ingestgui.package import layout, wording
 from ingestgui.package.attachments import save_copy
 from ingestgui.package.checklist import attachment_title, category_title, package_checklist
+from ingestgui.package.history import AttachmentRecord, Event
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import AttachmentRecord, Event
 
 
 class PackageAttachments(ChecklistView):

@@ -6,7 +6,7 @@ from ingestgui.gui.kit.widgets import clear, label, row
 from ingestgui.gui.kit.words import _
 from ingestgui.gui.package.opened import Opened
 from ingestgui.model.lineage import Descent
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 
 def _badges(protocol: Protocol) -> list[tuple[str, str]]:

@@ -21,7 +21,7 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.gui.receipt_dialog import ReceiptDialog
 from ingestgui.model.errors import disk_errors
 from ingestgui.package import layout, pages
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 from ingestgui.package.temporary import TemporaryFolder
 
 

@@ -29,9 +29,10 @@ from ingestgui.gui.settings import UnsentNote
 from ingestgui.model.errors import IngestError
 from ingestgui.model.progress import CancelToken
 from ingestgui.package import wording
+from ingestgui.package.history import Note, Wording
 from ingestgui.package.notes import add_note, correct_note
 from ingestgui.package.reader import Package, open_package
-from ingestgui.package.records import Note, TableRecord, Wording
+from ingestgui.package.records import TableRecord
 from ingestgui.package.update import current_user
 
 

@@ -9,8 +9,8 @@ from ingestgui.gui.kit.work import Worker
 from ingestgui.gui.settings import Settings
 from ingestgui.model.finding import Finding
 from ingestgui.model.job import Job
+from ingestgui.package.history import Protocol
 from ingestgui.package.reader import Package, open_package
-from ingestgui.package.records import Protocol
 
 
 class Opened(QObject):

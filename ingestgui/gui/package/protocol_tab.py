@@ -16,7 +16,7 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.model.check import Status
 from ingestgui.model.finding import Finding
 from ingestgui.package import event_wording, wording
-from ingestgui.package.records import Event
+from ingestgui.package.history import Event
 
 _FILES_SHOWN = 5000
 _DETAILS_SHOWN = 1000

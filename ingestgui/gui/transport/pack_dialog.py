@@ -15,7 +15,7 @@ from ingestgui.gui.package.opened import Opened
 from ingestgui.gui.transport.passphrase import NewPassphrase
 from ingestgui.model.errors import IngestError
 from ingestgui.package import wording
-from ingestgui.package.records import Protection
+from ingestgui.package.history import Protection
 
 
 class PackDialog(TaskDialog):

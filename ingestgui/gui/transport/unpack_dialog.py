@@ -18,7 +18,7 @@ from ingestgui.gui.settings import Settings
 from ingestgui.gui.transport.passphrase import secret_edit
 from ingestgui.model.errors import DiskError, IngestError, InputError, disk_errors
 from ingestgui.package import signature_wording, wording
-from ingestgui.package.records import Protection
+from ingestgui.package.history import Protection
 
 
 def _needs(source: Path, key_file: Path | None, target: Path | None) -> tuple[Protection, bool, str]:

@@ -9,11 +9,11 @@ from ingestgui.model.errors import DamageError, InputError, disk_errors
 from ingestgui.model.job import LANGUAGES
 from ingestgui.model.progress import CancelToken, OnProgress, Progress, Stage, unreported
 from ingestgui.model.text import say
+from ingestgui.package.history import Protocol
 from ingestgui.package.metadata import ead, lists, premis
 from ingestgui.package.metadata.output import Output
 from ingestgui.package.outside import check_folder
 from ingestgui.package.reader import open_package
-from ingestgui.package.records import Protocol
 
 FORMATS: dict[str, dict[str, Callable[[Protocol, Output], None]]] = {
     "ead": {"ead.xml": ead.write},

@@ -5,11 +5,12 @@ from collections import Counter
 from ingestgui.model.text import say, sentences
 from ingestgui.model.version import __version__
 from ingestgui.package import event_wording, wording
+from ingestgui.package.history import Protocol
 from ingestgui.package.metadata import ead_blocks as blocks
 from ingestgui.package.metadata import facts
 from ingestgui.package.metadata.ead_components import write_components
 from ingestgui.package.metadata.output import Output, Xml
-from ingestgui.package.records import Protocol, now
+from ingestgui.package.records import now
 
 _LANGUAGES = {"en": ("eng", "English"), "de": ("ger", "Deutsch")}
 

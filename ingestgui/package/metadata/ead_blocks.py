@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from ingestgui.model.text import say, sentences
 from ingestgui.package import wording
+from ingestgui.package.history import Note
 from ingestgui.package.metadata import facts
 from ingestgui.package.metadata.entities import address
 from ingestgui.package.metadata.output import Xml
-from ingestgui.package.records import FileRecord, Note, Omission
+from ingestgui.package.records import FileRecord, Omission
 
 
 def paragraphs(xml: Xml, tag: str, head: str, texts: Iterable[str], localtype: str = "") -> None:

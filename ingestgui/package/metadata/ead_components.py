@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from ingestgui.model.documentation import Meaning
 from ingestgui.model.text import say
 from ingestgui.package import event_wording, wording
+from ingestgui.package.history import Note, Protocol
 from ingestgui.package.metadata import ead_blocks as blocks
 from ingestgui.package.metadata import facts
 from ingestgui.package.metadata.output import Xml
-from ingestgui.package.records import FileRecord, Note, Protocol, TableRecord
+from ingestgui.package.records import FileRecord, TableRecord
 
 
 def write_components(xml: Xml, protocol: Protocol) -> None:

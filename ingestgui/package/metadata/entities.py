@@ -7,8 +7,9 @@ from urllib.parse import quote
 
 from ingestgui.package import event_wording
 from ingestgui.package.event_wording import labelled
+from ingestgui.package.history import AttachmentRecord, Event, Protocol
 from ingestgui.package.metadata import facts
-from ingestgui.package.records import AttachmentRecord, Event, FileRecord, Protocol
+from ingestgui.package.records import FileRecord
 
 EVENT_TYPES = {
     "export": "information package creation",

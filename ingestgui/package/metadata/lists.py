@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ingestgui.model import csv_writer
+from ingestgui.package.history import Protocol
 from ingestgui.package.metadata.entities import EVENT_TYPES, Entities
 from ingestgui.package.metadata.output import Output
-from ingestgui.package.records import Protocol
 
 _OBJECTS = (
     *("identifier", "type", "part_of", "title", "table", "rows", "path", "original", "modified", "size"),

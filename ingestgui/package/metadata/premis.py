@@ -7,10 +7,11 @@ from ingestgui.model.documentation import Meaning
 from ingestgui.model.text import say, sentences
 from ingestgui.package import wording
 from ingestgui.package.event_wording import labelled
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.metadata import facts
 from ingestgui.package.metadata.entities import EVENT_TYPES, Entities, FileObject
 from ingestgui.package.metadata.output import Output, Xml
-from ingestgui.package.records import Basis, Event, FileFormat, Protocol, Software, TableRecord
+from ingestgui.package.records import Basis, FileFormat, Software, TableRecord
 
 _ROOT = {
     "xmlns": "http://www.loc.gov/premis/v3",

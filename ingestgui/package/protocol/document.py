@@ -12,10 +12,11 @@ from ingestgui.model.finding import Damage, Finding
 from ingestgui.model.text import say
 from ingestgui.package import layout
 from ingestgui.package.fixity import checksum
+from ingestgui.package.history import Event, Protocol
 from ingestgui.package.protocol.contents import read_contents, write_contents
 from ingestgui.package.protocol.events import read_event, write_details
 from ingestgui.package.protocol.markup import TAG_LIMIT, Element, add, attribute, child, parse, serialise
-from ingestgui.package.records import Contents, Event, Protocol
+from ingestgui.package.records import Contents
 
 SIZE_LIMIT = 1 << 30
 _NAMESPACES = 16

@@ -4,10 +4,7 @@ from ingestgui.model.check import Check, Figure, Status
 from ingestgui.model.documentation import Category, Code, Lookup, Meaning
 from ingestgui.model.finding import Damage, Finding
 from ingestgui.model.signature import Role
-from ingestgui.package.protocol.contents import read_file, write_file
-from ingestgui.package.protocol.markup import Element, add, add_text, attribute, attributes, child, text_of
-from ingestgui.package.protocol.views import read_view, write_view
-from ingestgui.package.records import (
+from ingestgui.package.history import (
     AttachmentRecord,
     DisposalRecord,
     Event,
@@ -16,6 +13,9 @@ from ingestgui.package.records import (
     SignatureRecord,
     Transfer,
 )
+from ingestgui.package.protocol.contents import read_file, write_file
+from ingestgui.package.protocol.markup import Element, add, add_text, attribute, attributes, child, text_of
+from ingestgui.package.protocol.views import read_view, write_view
 
 
 def write_details(element: Element, event: Event) -> None:

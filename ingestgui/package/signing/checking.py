@@ -13,7 +13,7 @@ from ingestgui.model.signature import Signature
 from ingestgui.model.text import say, sentences
 from ingestgui.package import layout
 from ingestgui.package.folder import Folder
-from ingestgui.package.records import Protocol, SignatureRecord
+from ingestgui.package.history import Protocol, SignatureRecord
 from ingestgui.package.signing import cms
 from ingestgui.package.signing.certificates import (
     MALFORMED,

@@ -13,8 +13,9 @@ from ingestgui.package import layout
 from ingestgui.package.fixity import checksum
 from ingestgui.package.folder import Folder
 from ingestgui.package.formats import TEXT
+from ingestgui.package.history import Event, Protocol, SignatureRecord
 from ingestgui.package.payload import damaged
-from ingestgui.package.records import Basis, Event, FileFormat, FileRecord, Protocol, SignatureRecord
+from ingestgui.package.records import Basis, FileFormat, FileRecord
 from ingestgui.package.signing import cms
 from ingestgui.package.signing.certificates import fingerprint, name_of, pem
 from ingestgui.package.signing.checking import check_signatures

@@ -3,7 +3,7 @@
 from ingestgui.model.signature import Role
 from ingestgui.package import layout
 from ingestgui.package.fixity import checksum, dump_manifest
-from ingestgui.package.records import Protocol
+from ingestgui.package.history import Protocol
 
 
 def statement(protocol: Protocol, role: Role, time: str) -> bytes:

@@ -165,5 +165,5 @@ class Extraction:
     @property
     def described(self) -> set[str]:
         """The index, and the files of tables and reports."""
-        holdings = (*self.tables.values(), *self.reports.values())
-        return {self.index_path, *(path for own in holdings for path in own.paths)} - {""}
+        parts = (*self.tables.values(), *self.reports.values())
+        return {self.index_path, *(path for own in parts for path in own.paths)} - {""}

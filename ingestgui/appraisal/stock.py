@@ -41,7 +41,7 @@ class Effort:
         return self.exact_rows is None or rows <= 10 * self.exact_rows
 
 
-class Holdings(ABC):
+class Stock(ABC):
     catalog: Catalog
     cancel: CancelToken
 
@@ -81,7 +81,7 @@ class Holdings(ABC):
         return None
 
 
-class SourceHoldings(Holdings):
+class SourceStock(Stock):
     def __init__(self, source: Source, catalog: Catalog, cancel: CancelToken) -> None:
         self._source, self.catalog, self.cancel = source, catalog, cancel
         self._server = source if isinstance(source, Database) and not isinstance(source, Staged) else None
@@ -181,7 +181,7 @@ def _fits(value: str, column: Column) -> bool:
         return False
 
 
-class PackageHoldings(Holdings):
+class PackageStock(Stock):
     def __init__(
         self,
         catalog: Catalog,
@@ -195,7 +195,7 @@ class PackageHoldings(Holdings):
         self._records = {record.id: record for record in records}
 
     @classmethod
-    def of(cls, package: Package, cancel: CancelToken) -> "PackageHoldings":
+    def of(cls, package: Package, cancel: CancelToken) -> "PackageStock":
         contents = package.readable_protocol().contents
         schemas = {record.id.schema for record in contents.tables} - {""}
         tables = tuple(map(table_of, contents.tables))
