@@ -22,7 +22,7 @@ def new_package_folder() -> Path:
     return _folder() / f"package-{datetime.now():%Y%m%d-%H%M%S}-{os.urandom(2).hex()}"
 
 
-def example_job(language: str = "en") -> Job:
+def example_job(language: str = "en", operator: str = "") -> Job:
     """Generates the database if it is not there yet."""
     database = _folder() / "welfare-office.sqlite"
     with disk_errors(database):
@@ -52,6 +52,7 @@ def example_job(language: str = "en") -> Job:
             agency=said(say("Welfare Office of Exampleton")),
             archive=said(say("Exampleton Town Archive")),
             reference="EX 1/2015",
+            operator=operator,
         ),
         tables=(
             Selection("benefit", all_rows=True),

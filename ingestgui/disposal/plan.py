@@ -124,7 +124,7 @@ def propose(protocol: Protocol) -> Plan:
         if table.title in lookups:
             return Fate.KEEP, say("serves as a code list")
         if records:
-            return Fate.KEEP, say("not narrowed by the records")
+            return Fate.KEEP, say("not cut down to the records")
         if _is_narrowed(table):
             return Fate.DELETE, say("chosen by a filter or a sample")
         if narrowed:

@@ -159,8 +159,8 @@ class Window(QMainWindow):
         self._show(ExportPage(Draft.new(self.settings)))
 
     def _try_example(self) -> None:
-        code = language()
-        self._opening.run(lambda _cancel: example_job(code), partial(self._open_job, None), partial(show_error, self))
+        make = partial(example_job, language(), self.settings.author)
+        self._opening.run(lambda _cancel: make(), partial(self._open_job, None), partial(show_error, self))
 
     def _open_job(self, path: Path | None, job: Job) -> None:
         page = ExportPage(Draft(job, self.settings, path))

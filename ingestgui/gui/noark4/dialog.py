@@ -11,7 +11,7 @@ from ingestgui.appraisal.checks.results import summary
 from ingestgui.gui.kit.banner import Action
 from ingestgui.gui.kit.focus import order_tab_stops
 from ingestgui.gui.kit.task_dialog import PathField, TaskDialog, a_folder, a_new_file
-from ingestgui.gui.kit.widgets import button, choice, form, line_edit, panel, row, stack
+from ingestgui.gui.kit.widgets import button, choice, form, label, line_edit, panel, row, stack
 from ingestgui.gui.kit.words import _, language, number, said
 from ingestgui.gui.noark4.results_pane import ResultsPane
 from ingestgui.model.check import Status
@@ -47,7 +47,8 @@ class Noark4Dialog(TaskDialog):
         below = stack(self.results, grow=self.results)
         self._settings.hide()
         self.results.hide()
-        self.arrange_task(top, self._settings, below, grow=below, size=(860, 0))
+        about = _("Holds the files against the standard, and the tables against the reports. The folder is only read.")
+        self.arrange_task(label(about, "quiet"), top, self._settings, below, grow=below, size=(860, 0))
         self.cancel_button.setText(_("Close"))
         self._outcome: Outcome | None = None
         self.folder.edit.textChanged.connect(self._edited)

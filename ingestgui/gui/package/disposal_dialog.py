@@ -101,7 +101,7 @@ class DisposalDialog(TaskDialog):
             _("Script file"), Path(f"{self._package}-disposal.sql"), self._package.parent, a_new_file
         )
         self.target.edit.textChanged.connect(self._show_plan)
-        self.triggers = QCheckBox(_("Triggers that deleting fires"))
+        self.triggers = QCheckBox(_("Triggers that fire when rows are deleted"))
         self.no_rollback = QCheckBox(_("Tables that cannot roll back (MyISAM)"))
         fields = form((_("Script file"), self.target), (_("Allow"), row(self.triggers, self.no_rollback, None, gap=20)))
         self._form = panel(stack(fields))

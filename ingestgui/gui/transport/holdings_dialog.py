@@ -34,7 +34,7 @@ class HoldingsDialog(TaskDialog):
             "Every package in this folder and beneath it is verified, and the result is recorded in its protocol."
         )
         fields = form((_("Folder"), self.folder))
-        self.arrange_task(label(about, "quiet"), fields, self._result, grow=self._result, size=(900, 620))
+        self.arrange_task(label(about, "quiet"), fields, self._result, grow=self._result, size=(1040, 620))
         self._list([])
         self.grid.row_chosen.connect(self._explain)
         self.grid.doubleClicked.connect(self._open.click)
