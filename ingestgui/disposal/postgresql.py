@@ -1,4 +1,4 @@
-"""The script for PostgreSQL 13 and later."""
+"""The script for PostgreSQL 12 and later."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -129,7 +129,8 @@ FOR fk IN
     (SELECT CASE relkind WHEN 'p' THEN '' ELSE 'ONLY' END FROM pg_class WHERE oid = conrelid) AS only_child,
     (SELECT CASE relkind WHEN 'p' THEN '' ELSE 'ONLY' END FROM pg_class WHERE oid = confrelid) AS only_parent,
     (SELECT string_agg(format('c.%I = p.%I%s', a.attname, b.attname,
-        ' COLLATE ' || nullif(b.attcollation, 0)::regcollation::text), ' AND ')
+        (SELECT format(' COLLATE %s.%I', collnamespace::regnamespace, collname)
+          FROM pg_collation WHERE oid = b.attcollation)), ' AND ')
       FROM unnest(conkey, confkey) pair (own, other)
       JOIN pg_attribute a ON a.attrelid = conrelid AND a.attnum = own
       JOIN pg_attribute b ON b.attrelid = confrelid AND b.attnum = other) AS pairs,
