@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 
 import tomli_w
@@ -93,10 +94,15 @@ def _selection(table: Selection) -> str:
     if table.filter:
         text += "filter = [\n" + "".join(f"    {_condition(condition)},\n" for condition in table.filter) + "]\n"
     if table.known_columns:
-        # In one call, unlike _inline: a large job has a hundred thousand, and the window saves it after each change.
-        pairs = tomli_w.dumps(dict(table.known_columns)).rstrip("\n").replace("\n", ", ")
-        text += f"known_columns = {{ {pairs} }}\n"
+        text += _known_columns(tuple(table.known_columns.items()))
     return text
+
+
+@lru_cache(maxsize=20_000)
+def _known_columns(columns: tuple[tuple[str, str], ...]) -> str:
+    """A large job has a hundred thousand, and the window saves it after each change."""
+    pairs = tomli_w.dumps(dict(columns)).rstrip("\n").replace("\n", ", ")
+    return f"known_columns = {{ {pairs} }}\n"
 
 
 def _condition(condition: Condition) -> str:
