@@ -47,6 +47,7 @@ def prepare(extras: str) -> None:
         "pip",
         "install",
         "--quiet",
+        "--no-compile",  # most modules of the libraries are never imported
         "--disable-pip-version-check",
         "--editable",
         f"{ROOT}{extras}",
@@ -58,22 +59,22 @@ def prepare(extras: str) -> None:
 def commands_for(arguments: list[str]) -> list[list[str]]:
     task, rest = arguments[0], arguments[1:]
     if task == "test":
-        # Under PYTHONDONTWRITEBYTECODE, every process that a test starts would else compile the checkout anew.
-        compiled = [PYTHON, "-m", "compileall", "-q", "-j0", "ingestgui"]
-        return [compiled, [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *rest]]
+        return [[PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *rest]]
     if task == "benchmark":
         name = rest.pop(0) if rest and not rest[0].startswith("-") else "export_speed"
         return [[PYTHON, "-m", f"benchmarks.{name}", *rest]]
     if task == "portable":
         return [[PYTHON, "-E", str(ROOT / "packaging" / "bundle.py"), *rest]]
     ruff = [PYTHON, "-m", "ruff"]
-    return [[*ruff, "check"], [*ruff, "format", "--check"], [PYTHON, "-m", "mypy"], [str(SCRIPTS / "lint-imports")]]
+    mypy = [PYTHON, "-m", "mypy", "--num-workers=auto"]
+    return [[*ruff, "check"], [*ruff, "format", "--check"], mypy, [str(SCRIPTS / "lint-imports")]]
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         sys.exit(f"ingestgui needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     extras = EXTRAS.get(arguments[0], "") if arguments else ""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile what it imports anew
     prepare(extras)
     if extras:
         statuses = (subprocess.call(command, cwd=ROOT) for command in commands_for(arguments))
