@@ -49,7 +49,7 @@ def bits(number):
     return "nan" if math.isnan(number) else struct.pack("d", number)
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_values_and_names_round_trip(database, tmp_path, data):
     engine = database.engine
